@@ -17,7 +17,7 @@ from gripline.sim.scenario import RunSettings
 from gripline.vehicle.parameters import Vehicle
 from gripline_bringup import graph
 from gripline_bringup.setup_vehicle import CarSettings
-from gripline_ros import coordination
+from gripline_ros import coordination, safety_topics
 from manual import PAGES, prose, spans, tables, text
 from support import ROOT
 
@@ -134,6 +134,7 @@ def test_the_nodes_that_are_restarted_are_listed():
 def test_the_topics_are_listed_with_their_types_and_delivery():
     rows = first_column("topics.md", "Topic")
     values = [*vars(topics).values(), *vars(coordination).values(), coordination.settled("<node>")]
+    values += vars(safety_topics).values()
     for topic in (value for value in values if isinstance(value, topics.Topic)):
         kind = topic.message_type.replace("/msg/", "/")
         assert rows.pop(topic.name)[1:3] == [f"`{kind}`", topic.delivery.value]

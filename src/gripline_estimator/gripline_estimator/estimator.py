@@ -12,6 +12,7 @@ from gripline_ros.coordination import LOCKSTEP, NO_STATE
 from gripline_ros.node import GriplineNode
 from gripline_ros.parameters import declare_settings
 from gripline_ros.process import run_node
+from gripline_ros.safety_topics import POSE_USED
 
 
 class EstimatorNode(GriplineNode):
@@ -21,7 +22,8 @@ class EstimatorNode(GriplineNode):
         super().__init__("estimator")
         settings = declare_settings(self, EstimatorSettings, "estimator")
         self._estimator = Estimator(self.declare_vehicle(), settings)
-        self._publish = self.advertise(STATE)
+        self._publish, self._publish_pose_used = self.advertise(STATE), self.advertise(POSE_USED)
+        self._pose_time: float | None = None
         self._collector: AnnouncedCollector | FastestCollector = FastestCollector()
         if self.graph.lockstep:
             self._collector = announced = AnnouncedCollector()
@@ -38,6 +40,9 @@ class EstimatorNode(GriplineNode):
         if readings is None:
             return
         if state := self._estimator.step(readings):
+            if state.pose_time is not None and state.pose_time != self._pose_time:
+                self._pose_time = state.pose_time
+                self._publish_pose_used(state.pose_time)
             self._publish(state)
         elif self.graph.lockstep:
             self._publish_no_state(readings.time)

@@ -38,7 +38,7 @@ def _build_progress(fraction: float, completed: bool, failure: str, *rest: Any) 
     return Progress(fraction, Outcome(completed, failure, tuple(rest[0].tolist()), *rest[1:]))
 
 
-_TIME = FixedCodec("rosgraph_msgs/msg/Clock", [], {}, float, lambda time: (time,), stamp="clock")
+TIME = FixedCodec("rosgraph_msgs/msg/Clock", [], {}, float, lambda time: (time,), stamp="clock")
 
 PRESENCE: Topic[Presence] = Topic("sim/presence", Delivery.LATCHED, VariableCodec(
     "gripline_msgs/msg/Presence", Presence._fields, {}, Presence,
@@ -50,18 +50,18 @@ PROGRESS: Topic[Progress] = Topic("sim/progress", Delivery.RELIABLE, VariableCod
     "gripline_msgs/msg/Progress", ["fraction", *(f"outcome.{name}" for name in Outcome._fields)],
     {}, _build_progress, lambda progress: (progress.fraction, *progress.outcome),
 ))  # fmt: skip
-NO_STATE: Topic[float] = Topic("sim/no_state", Delivery.RELIABLE, _TIME)
+NO_STATE: Topic[float] = Topic("sim/no_state", Delivery.RELIABLE, TIME)
 """In lockstep, a time at which the estimator has no state, so that no command will come."""
 PLAN_HEARD: Topic[str] = Topic("sim/plan_heard", Delivery.RELIABLE, VariableCodec(
     "std_msgs/msg/String", ["data"], {}, str, lambda node: (node,),
 ))  # fmt: skip
 """In lockstep with a node that feeds the planner, the name of one that has taken in a plan."""
-RECORDED_UNTIL: Topic[float] = Topic("sim/recorded_until", Delivery.RELIABLE, _TIME)
+RECORDED_UNTIL: Topic[float] = Topic("sim/recorded_until", Delivery.RELIABLE, TIME)
 """How far the recorder has come. In lockstep the bridge stays close to it."""
-PRACTICE_OVER: Topic[float] = Topic("sim/practice_over", Delivery.RELIABLE, _TIME)
+PRACTICE_OVER: Topic[float] = Topic("sim/practice_over", Delivery.RELIABLE, TIME)
 """The practice node has learnt from the last lap. The recorder waits for this."""
 
 
 def settled(node: str) -> Topic[float]:
     """In lockstep, a time that `node` is done with, and any new plan that it led to."""
-    return Topic(f"sim/settled/{node}", Delivery.RELIABLE, _TIME)
+    return Topic(f"sim/settled/{node}", Delivery.RELIABLE, TIME)

@@ -14,15 +14,10 @@ from typing import TypeVar
 import rclpy
 from rclpy.duration import Duration
 from rclpy.signals import SignalHandlerOptions
-from rclpy.task import Future
 
 from gripline.errors import GriplineError, InputError
-from gripline_ros.node import GriplineNode, steady_clock
-
-try:
-    from rclpy.experimental import EventsExecutor as Executor
-except ImportError:  # Humble
-    from rclpy.executors import SingleThreadedExecutor as Executor
+from gripline_ros.executor import Executor
+from gripline_ros.node import GriplineNode
 
 N = TypeVar("N", bound=GriplineNode)
 _POLL_S = 0.05
@@ -40,7 +35,6 @@ class Process:
         self.nodes: list[GriplineNode] = []
         self._finished: list[GriplineNode] = []
         self.interrupted = False
-        self._pause = Future()
 
     def __enter__(self) -> Process:
         stops = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
@@ -66,9 +60,6 @@ class Process:
             signal.signal(stop, handler)
 
     def add(self, node: N) -> N:
-        if not self.nodes:
-            # The events executor minds its timeout only when idle, which lockstep never is.
-            node.create_timer(_POLL_S, self._take_pause, clock=steady_clock())
         self.nodes.append(node)
         self._executor.add_node(node)
         return node
@@ -88,8 +79,7 @@ class Process:
     def spin_until(self, condition: Callable[[], object]) -> None:
         """Run callbacks until `condition` holds. Raises `NodeError` if one of them fails."""
         while not condition():
-            self._pause = Future()
-            self._executor.spin_until_future_complete(self._pause, _POLL_S)
+            self._executor.spin_briefly()
 
     def _destroy_finished(self) -> None:
         while self._finished:
@@ -98,10 +88,6 @@ class Process:
                 for publisher in node.publishers:
                     publisher.wait_for_all_acked(Duration(seconds=_POLL_S))
                 node.destroy_node()
-
-    def _take_pause(self) -> None:
-        if not self._pause.done():
-            self._pause.set_result(None)
 
     def _interrupt(self, *_: object) -> None:
         self.interrupted = True

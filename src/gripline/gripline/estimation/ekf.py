@@ -26,13 +26,13 @@ from gripline.estimation.readings import (
 )
 from gripline.estimation.single_track import SingleTrackModel
 from gripline.vehicle.parameters import GRAVITY, Vehicle
-from gripline.vehicle.state import Command, VehicleState
+from gripline.vehicle.state import Command, EstimatedState, VehicleState
 
 X, Y, YAW, VX, VY = range(5)
 YAW_RATE = SHARED
 LONGEST_GAP = 2.0
 """Seconds. An older reading is dropped, and a longer pause between steps restarts the filter."""
-_vehicle_state = maker(VehicleState)
+_estimated_state = maker(EstimatedState)
 
 
 class EstimatorSettings(NoiseSettings):
@@ -76,7 +76,7 @@ class Estimator:
         self._largest_imu = 50 * GRAVITY + 20 / vehicle.time_scale
         self._largest_speed = 3 * vehicle.powertrain.max_speed_mps + 10 * vehicle.speed_scale
         self._largest_spin = 5 * self._largest_speed / vehicle.wheel_radius_m
-        self._time = -math.inf
+        self._time = self._pose_time = -math.inf
         self._latest: VehicleState | None = None
         self._restart()
 
@@ -92,7 +92,7 @@ class Estimator:
         """Note a command. Beside odometry, it stands in for a missing steering angle."""
         self._odometry.commanded.command(command.time, command.steer)
 
-    def step(self, readings: Readings) -> VehicleState | None:
+    def step(self, readings: Readings) -> EstimatedState | None:
         """The state at `readings.time`, or `None` while there is no pose to start from."""
         time, pose, imu, wheels, steer, odometry = readings
         if not math.isfinite(time):
@@ -128,7 +128,8 @@ class Estimator:
                 return None
             here = self._latest[1:4] if self._latest else self._origin
             self._start(pose or PoseReading(time, *here))
-            pose = None
+            if pose:
+                self._pose_time, pose = pose.time, None
         active = self._predict(time, imu)
         if active is self._single_track:
             if steer and steer is self._steer:
@@ -213,7 +214,9 @@ class Estimator:
         poses.learn_noise(scores)
         if not outlier:
             poses.accept(pose.time)
+            self._pose_time = pose.time
         elif (drift := poses.reject(pose.time, residuals)) is not None:
+            self._pose_time = pose.time
             self._place(active, [active.known(i)[0] + residuals[i] for i in (X, Y, YAW)])
             # A residual that moves says that the velocity may be wrong too.
             drift = min(drift, self._vehicle.powertrain.max_speed_mps)
@@ -226,7 +229,7 @@ class Estimator:
         active.place(Y, pose[Y], self._poses.position_noise**2)
         active.place(YAW, pose[YAW], self._poses.yaw_noise**2)
 
-    def _state(self, active: Filter, time: float) -> VehicleState | None:
+    def _state(self, active: Filter, time: float) -> EstimatedState | None:
         x, y, yaw, vx, vy, yaw_rate = active.estimate(time - active.time)
         if not (math.isfinite(x + y + yaw + yaw_rate) and hypot(vx, vy) < self._largest_speed):
             self._restart()
@@ -234,5 +237,6 @@ class Estimator:
         steer, wheels, oldest = self._steer, self._wheels, time - self._sensor_timeout
         angle = steer.angle if steer and steer.time > oldest else None
         speeds = wheels[1:] if wheels and wheels.time > oldest else None
-        self._latest = _vehicle_state((time, x, y, yaw, vx, vy, yaw_rate, angle, speeds))
-        return self._latest
+        self._latest = state = _estimated_state((time, x, y, yaw, vx, vy, yaw_rate, angle, speeds))
+        state.pose_time = self._pose_time
+        return state

@@ -27,6 +27,16 @@ class VehicleState(NamedTuple):
     wheel_speeds: tuple[float, float, float, float] | None = None
 
 
+class EstimatedState(VehicleState):
+    """A state that also tells the gate which pose the estimator last used.
+
+    `pose_time` is that pose's stamp, or minus infinity before the first. It is not one of the
+    tuple's fields, so `_replace` leaves it `None`, which means unknown.
+    """
+
+    pose_time: float | None = None
+
+
 class Command(NamedTuple):
     """What the actuators are to do, in answer to the state at `time`.
 
