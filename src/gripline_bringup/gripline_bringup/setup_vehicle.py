@@ -14,6 +14,7 @@ from gripline.adapters.outputs import Outputs, OutputSettings
 from gripline.adapters.sources import InputSettings
 from gripline.cli.scenario import take_section, warn_of_unused_mu
 from gripline.control.by_wire.layer import ByWireLayer
+from gripline.control.registry import is_racing
 from gripline.driver import Driver, DriverSettings
 from gripline.errors import InputError
 from gripline.estimation.ekf import Estimator, EstimatorSettings
@@ -131,12 +132,15 @@ def check_car(
 
     track = load_track(settings.track)
     vehicle = load_vehicle(settings.vehicle).changed(of_vehicle, "--set", "vehicle")
-    if settings.longitudinal.speed_gain_nspm is None and "outputs.topic" in values:
+    unset = settings.longitudinal.speed_gain_nspm is None
+    if unset and "outputs.topic" in values and not is_racing(settings.controller):
         gain = settings.outputs.speed_gain(vehicle)
         settings = settings.changed({"longitudinal.speed_gain_nspm": gain})
     # Build what the nodes will build, and so find what they would refuse.
     Estimator(vehicle, settings.estimator)
-    return VehicleSetup(vehicle, track, settings, Driver(track, vehicle, settings=settings).profile)
+    # Practice is a node's work, and a `Driver` refuses settings that it would ignore.
+    driver = Driver(track, vehicle, settings=settings.changed({"practice.enabled": False}))
+    return VehicleSetup(vehicle, track, settings, driver.profile)
 
 
 def checked_namespace(namespace: str) -> str:
