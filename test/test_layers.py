@@ -9,7 +9,8 @@ import pytest
 from support import ROOT
 
 LAYERS = [
-    {"errors", "arrays", "files", "safe_yaml", "settings", "compiler", "kernel", "tables"},
+    {"errors", "arrays", "stamps", "compiler", "kernel"}
+    | {"files", "safe_yaml", "settings", "tables"},
     {"vehicle", "bags"},
     {"track"},
     {"planning"},

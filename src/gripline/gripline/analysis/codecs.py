@@ -11,18 +11,10 @@ from typing import Any, Generic, Protocol, TypeVar
 import numpy as np
 from rosbags.serde import SerdeError
 
-from gripline.analysis.messages import (
-    Block,
-    Layout,
-    field,
-    from_stamp,
-    serialize,
-    to_stamp,
-    to_stamps,
-    typestore,
-)
+from gripline.analysis.messages import Block, Layout, field, serialize, to_stamps, typestore
 from gripline.arrays import Array
 from gripline.errors import InputError
+from gripline.stamps import from_stamp, to_stamp
 
 R = TypeVar("R")
 Numbers = tuple[Any, ...]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Mapping, Sequence
-from functools import cache, lru_cache
+from functools import cache
 from itertools import product
 from operator import itemgetter
 from pathlib import Path
@@ -18,6 +18,8 @@ from rosbags.typesys.store import Typestore
 
 from gripline.arrays import Array
 from gripline.errors import GriplineError
+from gripline.stamps import from_stamp as from_stamp
+from gripline.stamps import to_stamp as to_stamp
 
 Block: TypeAlias = NDArray[np.uint8]
 """Serialised messages of one size, one to a row."""
@@ -48,15 +50,6 @@ def typestore() -> Typestore:
     return store
 
 
-@lru_cache(maxsize=16)  # All the messages of a tick share one time.
-def to_stamp(time: float) -> tuple[int, int]:
-    """Whole seconds and nanoseconds. A time that no stamp can hold, such as NaN, becomes zero."""
-    if not -(2.0**31) <= time < 2.0**31 - 1:
-        return 0, 0
-    seconds, fraction = divmod(time, 1.0)
-    return divmod(int(seconds) * _NS + round(fraction * 1e9), _NS)
-
-
 def to_nanoseconds(times: Array) -> NDArray[np.int64]:
     """What the stamps of many times come to."""
     times = np.where((times >= -(2.0**31)) & (times < 2.0**31 - 1), times, 0.0)
@@ -67,11 +60,6 @@ def to_nanoseconds(times: Array) -> NDArray[np.int64]:
 def to_stamps(times: Array) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """`to_stamp` of many times at once."""
     return np.divmod(to_nanoseconds(times), _NS)
-
-
-def from_stamp(seconds: int, nanoseconds: int) -> float:
-    """The time of a stamp, correctly rounded, so that `to_stamp` gives the stamp back."""
-    return (seconds * _NS + nanoseconds) / _NS
 
 
 def serialize(message_type: str, values: Mapping[str, Any]) -> bytes:
