@@ -113,6 +113,11 @@ def test_size_is_limited(tmp_path):
         read_text(saved(tmp_path, CLEAN), max_bytes=100)
 
 
+def test_a_table_on_one_endless_line_is_refused_before_it_is_split(tmp_path):
+    with pytest.raises(InputError, match=r"line 2: longer than the limit of \d+ characters"):
+        read_table(saved(tmp_path, HEADER + "1.5," * 300_000))
+
+
 def test_a_failed_write_leaves_the_old_file(tmp_path):
     path = saved(tmp_path, "old")
     with pytest.raises(UnicodeEncodeError):

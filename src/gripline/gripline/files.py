@@ -3,11 +3,17 @@
 from __future__ import annotations
 
 import codecs
+import filecmp
 import json
+import logging
 import os
 import re
+import shutil
 import uuid
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,7 +21,7 @@ from typing import Any
 import yaml
 
 from gripline.errors import InputError, suggestion
-from gripline.safe_yaml import load_yaml
+from gripline.safe_yaml import AmbiguousError, load_yaml
 
 MAX_TEXT_BYTES = 256 * 2**20
 MAX_YAML_BYTES = 16 * 2**20
@@ -28,7 +34,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_CONTROL_CHARACTER = re.compile("[\x00-\x08\x0e-\x1f]")
+_CONTROL_CHARACTERS = [chr(code) for code in (*range(0x09), *range(0x0E, 0x20))]
 _CODE_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 _JSON_COMMENT = re.compile(r"^[ \t]*//.*", re.MULTILINE)
 
@@ -62,7 +68,7 @@ def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
     if len(data) > max_bytes:
         raise too_large
     text = _decode(data, path).replace("\ufeff", "").rstrip("\x1a")
-    if _CONTROL_CHARACTER.search(text):
+    if any(character in text for character in _CONTROL_CHARACTERS):
         hint = "; save a workbook as CSV" if data.startswith((b"PK", b"\xd0\xcf")) else ""
         raise InputError(f"not a text file{hint}", path)
     text = text.replace("\r\n", "\n").replace("\r", "\n")
@@ -91,19 +97,65 @@ def write_text(path: Path, text: str) -> None:
         raise InputError(f"cannot be written: {_reason(error)}", path) from None
 
 
-def read_yaml(path: Path) -> Any:
-    """The plain data in a user's YAML file."""
+@contextmanager
+def keeping_earlier(path: Path) -> Iterator[None]:
+    """If the block changes the file at `path`, what it held stays as `<name>-earlier-<n>`."""
+    path = path.expanduser()
+    try:
+        copy = _copy_beside(path) if path.is_file() else None
+    except OSError as error:
+        cause = f"exists, and cannot be kept under another name: {_reason(error)}"
+        raise InputError(cause, path) from None
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            if copy and filecmp.cmp(copy, path, shallow=False):
+                copy.unlink()
+            elif copy:
+                logging.getLogger(__name__).warning("kept the earlier %s as %s", path.name, copy)
+
+
+def write_keeping_earlier(path: Path, text: str) -> None:
+    """`write_text` to a file that a user named, which may be one that they need."""
+    with keeping_earlier(path):
+        write_text(path, text)
+
+
+def _copy_beside(path: Path) -> Path:
+    for number in count(1):
+        copy = path.with_stem(f"{path.stem}-earlier-{number}")
+        with suppress(FileExistsError):
+            copy.touch(mode=0o600, exist_ok=False)
+            break
+    try:
+        shutil.copyfile(path, copy)
+        with copy.open("rb") as written:
+            os.fsync(written.fileno())
+    except BaseException:
+        copy.unlink()
+        raise
+    with suppress(OSError):  # A memory stick has no permissions.
+        shutil.copystat(path, copy)
+    return copy
+
+
+def read_yaml(path: Path, strict: bool = True) -> Any:
+    """The plain data in a user's YAML file, as `parse_yaml` reads it."""
     text = read_text(path, MAX_YAML_BYTES)
     if not text.strip():
         raise InputError("the file is empty", path)
-    return parse_yaml(text, path)
+    return parse_yaml(text, path, strict)
 
 
-def parse_yaml(text: str, file: str | Path) -> Any:
-    """The plain data in YAML text that came from `file`."""
+def parse_yaml(text: str, file: str | Path, strict: bool = True) -> Any:
+    """The plain data in YAML text that came from `file`.
+
+    If `strict`, a blank value and a key that is given both dotted and nested are `InputError`s.
+    """
     text = text.replace("\xa0", " ")
     try:
-        return load_yaml(text)
+        return load_yaml(text, strict)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         cause = error.problem
@@ -112,7 +164,8 @@ def parse_yaml(text: str, file: str | Path) -> Any:
         if mark and re.match(r" *\t", "".join(text.split("\n")[mark.line : mark.line + 1])):
             cause = "indent with spaces, not tabs"
         place = f"line {mark.line + 1}" if mark else ""
-        raise InputError(f"not valid YAML: {cause}", file, place) from None
+        kind = "" if isinstance(error, AmbiguousError) else "not valid YAML: "
+        raise InputError(f"{kind}{cause}", file, place) from None
     except (yaml.YAMLError, ValueError, LookupError, AttributeError) as error:
         # PyYAML lets these escape from values that do not fit their explicit tag.
         raise InputError(f"not valid YAML: {str(error).splitlines()[0]}", file) from None

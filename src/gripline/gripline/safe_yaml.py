@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from itertools import islice
 from typing import Any, ClassVar
 
 import yaml
 
 _MAX_VALUES = 2_000_000
 _MAX_DEPTH = 50
+_MAY_BE_BLANK = ("name",)
+"""A label limits nothing."""
 
 
-def load_yaml(text: str) -> Any:
-    """The plain data in `text`. Raises PyYAML's errors."""
+class AmbiguousError(yaml.MarkedYAMLError):
+    """Valid YAML that may not mean what its writer meant."""
+
+
+def load_yaml(text: str, strict: bool = True) -> Any:
+    """The plain data in `text`. Raises PyYAML's errors, and if `strict` an `AmbiguousError`."""
     _check_size(text)
-    return yaml.load(text, _Loader)
+    return yaml.load(text, _StrictLoader if strict else _Loader)
 
 
 _SafeLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -49,6 +57,55 @@ _Loader.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(_REAL), "+-.
 _Loader.add_constructor(
     "tag:yaml.org,2002:int", lambda load, node: int(load.construct_scalar(node))
 )
+
+
+class _StrictLoader(_Loader):
+    """Refuses blanks: YAML reads them as null, so a forgotten number would lift a limit."""
+
+    def get_single_data(self) -> Any:
+        root = self.get_single_node()
+        if root is None or _is_blank(root):
+            raise AmbiguousError(problem="is blank")
+        data = self.construct_document(root)
+        _refuse_dotted_duplicates(root)
+        return data
+
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        mapping = super().construct_mapping(node, deep)
+        for key, value in node.value:
+            if _is_blank(value) and key.value not in _MAY_BE_BLANK:
+                problem = f"{key.value!r:.80} is blank; give a value or null, or remove the key"
+                raise AmbiguousError(problem=problem, problem_mark=key.start_mark)
+        return mapping
+
+
+def _is_blank(node: yaml.Node) -> bool:
+    return node.tag == "tag:yaml.org,2002:null" and not node.value
+
+
+def _refuse_dotted_duplicates(root: yaml.Node) -> None:
+    """`a.b: 1` beside `a: {b: 2}`, or beside `a: null`: one would silently undo the other."""
+    values: dict[str, yaml.Node] = {}
+    sections: dict[str, yaml.Node] = {}
+    for name, key in _dotted_keys(root):
+        above = [name[: dot.start()] for dot in islice(re.finditer(r"\.", name), _MAX_DEPTH)]
+        for earlier in (sections.get(name), *map(values.get, (name, *above))):
+            if earlier:
+                shown = name.rpartition("ros__parameters.")[2]
+                problem = f"{shown!r:.80} was already given on line {earlier.start_mark.line + 1}"
+                raise AmbiguousError(problem=problem, problem_mark=key.start_mark)
+        values[name] = key
+        sections.update(dict.fromkeys(above, key))
+
+
+def _dotted_keys(node: yaml.Node, prefix: str = "") -> Iterator[tuple[str, yaml.Node]]:
+    if isinstance(node, yaml.MappingNode):
+        # A key may still override one that was merged in with `<<`.
+        for name, (key, value) in {str(pair[0].value): pair for pair in node.value}.items():
+            if isinstance(value, yaml.MappingNode):
+                yield from _dotted_keys(value, f"{prefix}{name}.")
+            else:
+                yield prefix + name, key
 
 
 def _check_size(text: str) -> None:

@@ -80,6 +80,14 @@ def dotted(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
+def by_single_key(changes: Mapping[str, Any]) -> dict[str, Any]:
+    """`changes` with each section split into its keys, so that its other keys keep their values."""
+    single: dict[str, Any] = {}
+    for key, value in changes.items():
+        single |= dotted({key: value}) or {key: value}  # `{}` empties a section on purpose
+    return single
+
+
 def _cause(model: type[BaseModel], error: Mapping[str, Any]) -> str:
     if error["type"] == "extra_forbidden":
         *sections, key = error["loc"]

@@ -5,10 +5,11 @@ from __future__ import annotations
 import csv
 import math
 import re
+from bisect import bisect
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import accumulate, islice
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,7 @@ from gripline.errors import InputError
 from gripline.files import read_text
 
 MAX_LINES = 10_000_000
+_MAX_LINE_LENGTH = 1_000_000
 
 _PLAIN_FORMS = {0x2212: ord("-"), **{code + 0xFEE0: code for code in range(0x21, 0x7F)}}
 """The minus sign, and the full-width characters of East Asian keyboards."""
@@ -67,7 +69,7 @@ class Table:
 
     def column_with(self, test: Callable[[str], bool]) -> int | None:
         """The first column in which a cell near the top passes `test`."""
-        rows = islice(self._cells(), _SAMPLE_LINES)
+        rows = islice(self._cells(), len(_sample(self._rows)))
         return next((n for cells in rows for n, cell in enumerate(cells) if test(cell)), None)
 
     def numbers(self, columns: Sequence[int], gaps: bool = False) -> Array:
@@ -124,12 +126,17 @@ def parse_table(text: str, path: Path, max_lines: int = MAX_LINES) -> Table:
     """The table in text that came from `path`."""
     if text.count("\n") > max_lines:
         raise InputError(f"longer than the limit of {max_lines} lines", path)
-    lines = (text if text.isascii() else text.translate(_PLAIN_FORMS)).split("\n")
+    lines = text.split("\n")
+    if len(longest := max(lines, key=len)) > _MAX_LINE_LENGTH:
+        cause = f"longer than the limit of {_MAX_LINE_LENGTH} characters; put each row on a line"
+        raise InputError(cause, path, f"line {lines.index(longest) + 1}")
+    if not text.isascii():
+        lines = [line if line.isascii() else line.translate(_PLAIN_FORMS) for line in lines]
     filled = [n for n, line in enumerate(lines) if line.strip(' \t\xa0,;|"')]
     if not filled:
         raise InputError("the file is empty", path)
     content = [n for n in filled if not _is_comment(lines[n])]
-    sample = [lines[n] for n in content[:_SAMPLE_LINES]]
+    sample = _sample(lines[n] for n in content)
     delimiter = max(_DELIMITERS, key=lambda delimiter: _score(sample, delimiter))
     rows = [_split(line, delimiter) for line in sample]
     widths = Counter(len(cells) for cells in rows if _count_numbers(cells) > 1)
@@ -146,6 +153,12 @@ def parse_table(text: str, path: Path, max_lines: int = MAX_LINES) -> Table:
     return Table(
         path, names, len(names) or width, [n + 1 for n in body], [lines[n] for n in body], delimiter
     )
+
+
+def _sample(lines: Iterable[str]) -> list[str]:
+    """The first lines: fewer of long ones, so that any file is judged quickly."""
+    first = list(islice(lines, _SAMPLE_LINES))
+    return first[: bisect(list(accumulate(map(len, first))), _MAX_LINE_LENGTH)]
 
 
 def _header(above: list[str], delimiter: str, width: int) -> tuple[str, ...]:

@@ -95,7 +95,7 @@ class Bag:
             folder = inside[0]
         files = _storage_files(folder)
         try:
-            listed = read_yaml(folder / _METADATA)["rosbag2_bagfile_information"]
+            listed = read_yaml(folder / _METADATA, strict=False)["rosbag2_bagfile_information"]
             expected = {_plain_name(Path(name)) for name in listed["relative_file_paths"]}
         except (InputError, LookupError, TypeError):
             self.warnings.append(f"{_METADATA} is missing or unreadable, as after a power loss")

@@ -28,13 +28,14 @@ messages = Console(stderr=True, highlight=False, markup=False)
 def parse_changes(assignments: list[str] | None) -> dict[str, Any]:
     """The values of `--set`, by dotted key. Each is read as YAML."""
     from gripline.files import parse_yaml
+    from gripline.settings import by_single_key
 
-    changes = {}
+    changes: dict[str, Any] = {}
     for assignment in assignments or []:
         key, equals, text = assignment.partition("=")
         if not (equals and key.strip() and text.strip()):
             raise InputError(f"expected KEY=VALUE, got '{assignment}'", "--set")
-        changes[key.strip()] = parse_yaml(text, f"--set {key}")
+        changes |= by_single_key({key.strip(): parse_yaml(text, f"--set {key}")})
     return changes
 
 

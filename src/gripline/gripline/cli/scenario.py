@@ -89,13 +89,14 @@ def with_switches(
 ) -> dict[str, Any]:
     """`changes` on top of what `--learned`, `--envelope` and `--practice` stand for."""
     from gripline.learning.file import learned_path
+    from gripline.settings import by_single_key
 
     switches = {
         "planner.learned": learned and str(learned_path(learned)),
         "envelope.enabled": envelope,
         "practice.enabled": practice,
     }
-    return {**{key: value for key, value in switches.items() if value}, **changes}
+    return {**{key: value for key, value in switches.items() if value}, **by_single_key(changes)}
 
 
 def warn_of_unused_mu(planner: PlannerSettings) -> None:
