@@ -67,7 +67,9 @@ def test_six_columns_and_a_base_without_tyres_give_a_file_that_laps(hard, tmp_pa
     del base["tires"]
     (tmp_path / "base.yaml").write_text(yaml.safe_dump(base | {"name": "<b>: #1"}))
     log, out = write_log(tmp_path / "<i>.csv", hard), tmp_path / "car.yaml"
+    out.write_text("another car")
     result = gripline_json("identify", log, "--vehicle", tmp_path / "base.yaml", "--out", out)
+    assert (tmp_path / "car-earlier-1.yaml").read_text() == "another car"
     car = load_vehicle(out)
     for key in STIFFNESS:
         assert dotted(car.model_dump())[key] == pytest.approx(TRUE[key], rel=0.1)

@@ -1,5 +1,10 @@
 import json
 import math
+import os
+import select
+import signal
+import subprocess
+import sys
 
 import pytest
 
@@ -10,6 +15,7 @@ from gripline.cli.scenario import build_scenario
 from gripline.errors import InputError
 from gripline.estimation.readings import Readings
 from gripline.sim.records import TICK, Outcome, Tick, Truth
+from support import run_gripline, until
 
 
 def test_runs_started_together_get_folders_of_their_own(tmp_path, monkeypatch):
@@ -59,3 +65,48 @@ def test_a_run_that_hardly_began_or_diverged_still_has_its_results(tmp_path, tic
     assert (summary["max_lateral_error_m"], summary["max_speed_mps"]) == (None, None)
     assert json.loads((tmp_path / "summary.json").read_text()) == summary
     assert "it &lt;broke&gt;" in (tmp_path / "report.html").read_text()
+
+
+def test_a_second_run_into_one_folder_is_refused_and_moves_nothing(tmp_path):
+    claim_folder(tmp_path)
+    (tmp_path / "bag").mkdir()
+    second = run_gripline("lap", "--track", "hairpin", "--out", tmp_path)
+    assert second.returncode == 2
+    assert "another run is writing here" in second.stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["bag"]
+
+
+CLAIM = """
+import subprocess, sys
+from gripline.analysis.run_folder import claim_folder
+claim_folder(sys.argv[1])
+if sys.argv[2:]:  # a recorder, which claims the folder of the run that started it
+    subprocess.Popen([sys.executable, "-c", sys.argv[2], sys.argv[1]])
+else:
+    print("claimed", flush=True)
+sys.stdin.read()
+"""
+
+
+def test_a_folder_is_refused_for_as_long_as_any_process_of_another_run_lives(tmp_path):
+    def is_free():
+        try:
+            return claim_folder(tmp_path)
+        except InputError as error:
+            assert "another run is writing here" in str(error)
+
+    command = [sys.executable, "-c", CLAIM, tmp_path, CLAIM]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen(command, start_new_session=True, **pipes) as run:
+        try:
+            assert select.select([run.stdout], [], [], 300)[0]
+            assert run.stdout.readline() == b"claimed\n"
+            (tmp_path / "bag").mkdir()
+            assert not is_free()
+            run.kill()
+            run.wait()
+            assert not is_free()
+            assert [path.name for path in tmp_path.iterdir()] == ["bag"]
+        finally:
+            os.killpg(run.pid, signal.SIGKILL)
+    until(is_free)

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from gripline.analysis.collecting import read_recording
+from gripline.analysis.folder_lock import lock_folder
 from gripline.analysis.recording import Recording
 from gripline.analysis.report import render_report
 from gripline.analysis.summary import summarise
@@ -28,17 +29,22 @@ def claim_folder(out: str | PathLike[str] | None) -> Path:
     """A writable folder in which a run overwrites nothing. Call it before the run starts.
 
     The default is a new `runs/<date>-<time>`. In a given folder, whatever has the name of one of
-    a run's files moves to a new `earlier-<n>` inside it.
+    a run's files moves to a new `earlier-<n>` inside it. Raises `InputError` while another run has
+    the folder: see `lock_folder`.
     """
     folder = _RUNS if out is None else Path(out).expanduser()
     try:
         folder.mkdir(parents=True, exist_ok=True)
         if out is None:
-            return _new_folder(folder, datetime.now().strftime("%Y%m%d-%H%M%S"), bare=True)
+            folder = _new_folder(folder, datetime.now().strftime("%Y%m%d-%H%M%S"), bare=True)
         tempfile.TemporaryFile(dir=folder).close()
+        lock_folder(folder)
         if moved := set_aside(folder):
             names = ", ".join(sorted(path.name for path in moved.iterdir()))
             logging.getLogger(__name__).warning("moved the earlier %s to %s", names, moved)
+    except BlockingIOError:
+        cause = "another run is writing here; wait for it to end, or choose another --out"
+        raise InputError(cause, folder) from None
     except FileExistsError:
         raise InputError("is a file; a run needs a folder (--out)", folder) from None
     except OSError as error:

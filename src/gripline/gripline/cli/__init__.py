@@ -10,6 +10,7 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
+from gripline.analysis.folder_lock import leave_inherited_folders
 from gripline.errors import GriplineError, InputError
 
 _COMMANDS = {
@@ -81,6 +82,7 @@ def main() -> None:
     """Run the command line. Exit status: 0 done, 1 the run failed, 2 bad input."""
     logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
     logging.getLogger("gripline.planning.line.easing").addFilter(_Once())
+    leave_inherited_folders()
     try:
         app()
     except GriplineError as error:

@@ -63,7 +63,7 @@ def compare(
     from gripline.analysis.compare.table import criterion
     from gripline.analysis.sweep.workers import open_workers
     from gripline.control.registry import is_racing, steering_names
-    from gripline.files import write_text
+    from gripline.files import write_keeping_earlier
 
     if out.suffix.lower() != ".html":
         raise InputError(f"the name must end in .html, got '{out}'", "--out")
@@ -88,7 +88,7 @@ def compare(
     # The tables come first, so that a report that cannot be written does not lose them.
     for track in tracks:
         _print_table(comparison, track, messages if as_json else Console(highlight=False))
-    write_text(out, comparison_page(comparison))
+    write_keeping_earlier(out, comparison_page(comparison))
     result = {
         "vehicle": comparison.vehicle.name,
         "rows": comparison.rows(),

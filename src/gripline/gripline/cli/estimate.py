@@ -40,7 +40,7 @@ def estimate(
     from gripline.analysis import grip_log
     from gripline.analysis.logs import read_log
     from gripline.estimation.grip.settings import GripSettings
-    from gripline.files import write_text
+    from gripline.files import write_keeping_earlier
     from gripline.settings import merged
     from gripline.vehicle.loading import load_vehicle
 
@@ -77,8 +77,8 @@ def estimate(
     if error is not None:
         summary["Sideslip error"] = f"{math.degrees(error):.2f}° RMS"
     if out:
-        write_text(out, grip_log.estimate_table(estimates))
+        write_keeping_earlier(out, grip_log.estimate_table(estimates))
     plot = plot or bag_options.page_path(log, out.with_suffix(".html") if out else None, "grip")
-    write_text(plot, grip_log.estimate_page(driven, car, estimates, summary))
+    write_keeping_earlier(plot, grip_log.estimate_page(driven, car, estimates, summary))
     shared.note_outputs(result, summary, out, plot)
     show(result, summary, as_json)

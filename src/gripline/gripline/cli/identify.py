@@ -43,7 +43,7 @@ def identify(
     from gripline.analysis.identify.signals import EXTRAS
     from gripline.analysis.identify.vehicle_file import read_base, vehicle_text
     from gripline.analysis.logs import read_log
-    from gripline.files import write_text
+    from gripline.files import write_keeping_earlier
 
     changed = parse_changes(changes)
     base = read_base(vehicle, take_section(changed, "vehicle"))
@@ -58,9 +58,9 @@ def identify(
     data = read_log(log, base.vehicle, inputs, EXTRAS)
     result = identification.identify(data, base.vehicle, settings)
     text = vehicle_text(result, base, log)
-    write_text(out, text)
+    write_keeping_earlier(out, text)
     page = options.page_path(log, out.with_suffix(".html"), "identify")
-    write_text(page, identification_page(result, options.printable(log), text))
+    write_keeping_earlier(page, identification_page(result, options.printable(log), text))
     summary, lines = _describe(result)
     lines |= {"Vehicle file": options.printable(out), "Plots": options.printable(page)}
     summary |= {"method": settings.method, "vehicle_file": str(out), "page": str(page)}

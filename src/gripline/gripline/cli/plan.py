@@ -33,7 +33,7 @@ def plan(
     as_json: JsonFlag = False,
 ) -> None:
     """Plan the speed along a track, and describe, plot or export the plan."""
-    from gripline.files import write_text
+    from gripline.files import keeping_earlier, write_keeping_earlier
     from gripline.planning.export import save_raceline
     from gripline.planning.speed import standing_start
     from gripline.track.loading import load_track
@@ -71,7 +71,8 @@ def plan(
     }
     summary = {label: text.format(**result) for label, text in summary.items()}
     if out and shared.has_suffix(out, ".csv"):
-        save_raceline(scenario.track, profile, out, convention or "tum")
+        with keeping_earlier(out):
+            save_raceline(scenario.track, profile, out, convention or "tum")
     for page in (plot, out):
         if page and shared.has_suffix(page, ".html"):
             from gripline.analysis.track_pages import plan_page
@@ -81,6 +82,8 @@ def plan(
                 "Speed": summary["Speed"],
                 "Grip": f"{settings.grip:g} of {friction}",
             }
-            write_text(page, plan_page(scenario.track, scenario.vehicle, profile, figures))
+            write_keeping_earlier(
+                page, plan_page(scenario.track, scenario.vehicle, profile, figures)
+            )
     shared.note_outputs(result, summary, out, plot)
     show(result, summary, as_json)

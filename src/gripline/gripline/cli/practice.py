@@ -67,6 +67,7 @@ def _learn_from(
     bag: Path, learned: Path | None, changes: dict[str, Any], out: Path | None, as_json: bool
 ) -> None:
     from gripline.analysis.bag import BagReader
+    from gripline.analysis.folder_lock import unlock_folder
     from gripline.analysis.page import banner, render_page
     from gripline.analysis.practice_feed import laps_in
     from gripline.analysis.progress import Progress
@@ -112,5 +113,6 @@ def _learn_from(
     parts = [*map(banner, reader.warnings), *progress_parts(progress)]
     write_text(folder / SUMMARY, json.dumps(summary, indent=2, allow_nan=False) + "\n")
     write_text(folder / REPORT, render_page(title, f"Learnt from {printable(bag)}", parts))
+    unlock_folder(folder)
     lines = {"Learnt": title, **lap_lines(summary), "Report": printable(folder / REPORT)}
     show({**summary, "run_folder": str(folder)}, lines, as_json)

@@ -32,6 +32,7 @@ def raceline(
     as_json: JsonFlag = False,
 ) -> None:
     """Find a racing line inside a track's edges. --set margin_m=0.3 keeps further from them."""
+    from gripline.files import keeping_earlier, write_keeping_earlier
     from gripline.planning.export import save_raceline
     from gripline.planning.line.racing import LineSettings, racing_line
     from gripline.planning.speed import PlannerSettings, plan_speed
@@ -60,10 +61,11 @@ def raceline(
         found = racing_line(road, car, wanted, planner, report)
     line = found.track
     if out:
-        if out.suffix.lower() == ".csv":
-            save_raceline(line, plan_speed(line, car, planner), out, convention="tum")
-        else:
-            save_track(line, out)
+        with keeping_earlier(out):
+            if out.suffix.lower() == ".csv":
+                save_raceline(line, plan_speed(line, car, planner), out, convention="tum")
+            else:
+                save_track(line, out)
         line = load_track(out.expanduser())  # the figures are those of the line that will be driven
     profile, margin = plan_speed(line, car, planner), found.min_margin(line)
 
@@ -86,9 +88,8 @@ def raceline(
     summary = {label: text.format(**result) for label, text in texts.items()}
     if plot:
         from gripline.analysis.line_page import line_page
-        from gripline.files import write_text
 
-        write_text(plot, line_page(found, profile, margin))
+        write_keeping_earlier(plot, line_page(found, profile, margin))
         result["plot"] = summary["Drawn in"] = str(plot)
     if out:
         result["out"] = summary["Saved to"] = str(out)

@@ -90,10 +90,12 @@ def conclude(folder: Path, as_json: bool, run: Recording | None = None) -> None:
 
     Raises `GriplineError`, which is exit status 1, if the run did not complete.
     """
+    from gripline.analysis.folder_lock import unlock_folder
     from gripline.analysis.run_folder import REPORT, write_results
     from gripline.analysis.summary import headlines, set_up
 
     summary = write_results(folder, run)
+    unlock_folder(folder)
     lines = {
         "Completed" if summary["completed"] else "Ended early": (
             f"{summary['vehicle']} on {summary['track']}"

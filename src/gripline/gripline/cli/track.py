@@ -38,7 +38,7 @@ def track(
     changes: SetOption = None,
 ) -> None:
     """Read a track, describe it, and plot or convert it."""
-    from gripline.files import write_text
+    from gripline.files import keeping_earlier, write_keeping_earlier
     from gripline.track.loading import read_track
     from gripline.track.segment_file import save_track
 
@@ -53,7 +53,8 @@ def track(
     reading = read_track(file, closed=closed, topic=topic)
     result, summary = _describe(reading.track)
     if out and shared.has_suffix(out, ".yaml", ".yml"):
-        save_track(reading.track, out)
+        with keeping_earlier(out):
+            save_track(reading.track, out)
     if out and shared.has_suffix(out, ".csv"):
         _save_planned(reading.track, vehicle, of_plan, out, convention or "tum")
     for page in (plot, out):
@@ -61,7 +62,7 @@ def track(
             from gripline.analysis.track_pages import track_page
 
             figures = {label: summary[label] for label in ("Length", "Tightest radius", "Width")}
-            write_text(page, track_page(reading, figures))
+            write_keeping_earlier(page, track_page(reading, figures))
     result["kind"] = reading.kind
     summary = {"Track": summary["Track"], "Read as": reading.kind, **summary}
     shared.note_outputs(result, summary, out, plot)
@@ -71,6 +72,7 @@ def track(
 def _save_planned(
     track: Track, vehicle: str | None, changes: dict[str, Any], out: Path, convention: str
 ) -> None:
+    from gripline.files import keeping_earlier
     from gripline.planning.export import save_raceline
     from gripline.planning.speed import plan_speed
 
@@ -78,7 +80,8 @@ def _save_planned(
     notebook, car = scenario.notebook, scenario.vehicle
     learned = notebook.learned(track, car) if notebook else None
     profile = plan_speed(track, car, scenario.settings.planner, learned)
-    save_raceline(track, profile, out, convention)
+    with keeping_earlier(out):
+        save_raceline(track, profile, out, convention)
 
 
 def _describe(track: Track) -> tuple[dict[str, Any], dict[str, str]]:

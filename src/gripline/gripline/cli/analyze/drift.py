@@ -34,7 +34,7 @@ def drift(
 ) -> None:
     """Find the steady turns in grip, drift and understeer, and their stability."""
     from gripline.analysis.drift import Cornering
-    from gripline.files import write_text
+    from gripline.files import write_keeping_earlier
 
     check_outputs(out, (".html",), None, None, (vehicle,))
     chosen = parse_changes(changes)
@@ -63,7 +63,7 @@ def drift(
     if out:
         from gripline.analysis.drift_page import drift_page
 
-        write_text(out, drift_page(cornering, cornering.sweep()))
+        write_keeping_earlier(out, drift_page(cornering, cornering.sweep()))
     note_outputs(result, summary, out, None)
     show(result, summary, as_json)
 

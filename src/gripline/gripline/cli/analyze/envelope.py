@@ -32,7 +32,7 @@ def envelope(
     """Find the equilibria of sideslip and yaw rate, and check the five handling envelopes."""
     from gripline.analysis.envelope_study import study_envelopes
     from gripline.control.envelope.settings import EnvelopeSettings
-    from gripline.files import write_text
+    from gripline.files import write_keeping_earlier
 
     check_outputs(out, (".html",), None, None, (vehicle,))
     chosen = parse_changes(changes)
@@ -57,6 +57,6 @@ def envelope(
     if out:
         from gripline.analysis.envelope_page import envelope_page
 
-        write_text(out, envelope_page(study))
+        write_keeping_earlier(out, envelope_page(study))
     note_outputs(result, summary, out, None)
     show(result, summary, as_json)

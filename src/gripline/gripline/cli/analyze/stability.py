@@ -51,7 +51,7 @@ def stability(
     """Seek a Lyapunov certificate for `cop` over speed and rear saturation, or design gains."""
     from gripline.analysis.stability.loop import Box
     from gripline.analysis.stability.study import NOT_COVERED, study_stability
-    from gripline.files import write_text
+    from gripline.files import write_keeping_earlier
     from gripline.settings import given
 
     check_outputs(out, (".html",), None, None, (vehicle,))
@@ -77,7 +77,7 @@ def stability(
     if out:
         from gripline.analysis.stability.page import stability_page
 
-        write_text(out, stability_page(study))
+        write_keeping_earlier(out, stability_page(study))
     note_outputs(result, summary, out, None)
     show(result, summary, as_json)
 
