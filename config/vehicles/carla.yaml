@@ -14,4 +14,4 @@
     outputs:
       topic: /carla/ego_vehicle/ackermann_cmd
       type: AckermannDrive # left positive: the bridge turns the sign itself
-      speed_lag_s: 0.5 # assumed
+      ackermann_by: acceleration # by speed it takes 10 s, its speed_Kd over its speed_Kp

@@ -1,13 +1,16 @@
 """Commands into a car's own message, and what happens when they stop."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from gripline import Command, VehicleState, load_vehicle
+import gripline
+from gripline import Command, Driver, DriverSettings, VehicleState, load_track, load_vehicle
 from gripline.adapters.outputs import Outputs, OutputSettings
 from gripline.adapters.silence import Silence
+from gripline.track.matching import Matcher
 from odometry_laps import drive_outside_car
 from outside_car import OutsideCar
 
@@ -64,6 +67,54 @@ def test_other_cars_follow_the_plan_without_chatter(rate, lag, kinematic, limit)
     speed, aim = speed[time > 2], aim[time > 2]
     assert np.sqrt(np.mean((speed - aim) ** 2)) < 0.3
     assert np.abs(np.diff(speed)).sum() < 1.5 * np.abs(np.diff(aim)).sum()
+
+
+def lap_by_speed(track, lag, cap, slopes=False):
+    """The speed and the plan's, over a lap on which the car's loop overcomes all drag."""
+    settings = OutputSettings(speed_lag_s=lag)
+    changes = {"longitudinal.speed_gain_nspm": settings.speed_gain(CAR)}
+    changes["planner.max_speed_mps"] = cap
+    driver = Driver(track, CAR, grip=0.8, settings=DriverSettings().changed(changes))
+    adapter, matcher = Outputs(CAR, settings), Matcher(track)
+    if slopes:
+        adapter.take_track(track)
+    car, rows = OutsideCar(*map(float, track.points(0.0)[:3]), lag), []
+    for time in np.arange(0, 14, 0.01).tolist():
+        state = VehicleState(time, car.x, car.y, car.yaw, car.speed, car.sideways, car.yaw_rate)
+        adapter.take_state(state)
+        car.steer_target, car.speed_target = adapter.convert(driver.step(state)).values()
+        rows.append((math.hypot(car.speed, car.sideways), matcher.match(state).s))
+        car.advance(0.01)
+    assert driver.status.mode == "engaged"
+    (speed, s), plan = np.transpose(rows), driver.profile.speed
+    return speed, np.interp(s, np.linspace(0, track.length, len(plan), endpoint=False), plan)
+
+
+@pytest.mark.parametrize("lag", [0.1, 0.2])
+def test_by_speed_the_car_keeps_to_the_plan_in_corners_and_under_the_cap(lag):
+    speed, plan = lap_by_speed(load_track("sports_hall"), lag, cap=5.0)
+    assert (speed - plan).max() < 0.1 + lag, "a slower loop starts to brake later"
+    assert 4.95 < speed.max() < 5.05
+    assert speed[200:].mean() > 0.97 * plan[200:].mean()
+
+
+def test_by_speed_the_force_that_climbs_a_hill_does_not_speed_the_car_up():
+    level = load_track("sports_hall")
+    uphill = replace(level, road=level.road._replace(grade=np.full_like(level.road.s, -0.2)))
+    speed, plan = lap_by_speed(uphill, 0.2, cap=5.0, slopes=True)
+    assert (speed - plan).max() < 0.3, "as on the level"
+
+
+def test_the_conversion_is_public():
+    assert (gripline.Outputs, gripline.OutputSettings) == (Outputs, OutputSettings)
+
+
+def test_with_states_and_no_command_yet_it_brakes_from_the_latest_speed():
+    adapter = outputs(1.0)
+    adapter.take_state(VehicleState(7.0, 0, 0, 0, 4.0, 0, 0))
+    time, message = adapter.brake(0.02)
+    assert time == pytest.approx(7.02)
+    assert 3.5 < message["drive.speed"] < 4.0
 
 
 def test_acceleration_is_signed_and_never_reverses_the_car():

@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from gripline.adapters.outputs import Outputs, OutputSettings
     from gripline.driver import Driver, DriverSettings
     from gripline.errors import GriplineError, InputError
     from gripline.learning.file import load_learned
@@ -24,6 +25,8 @@ __all__ = [
     "DriverSettings",
     "GriplineError",
     "InputError",
+    "OutputSettings",
+    "Outputs",
     "Track",
     "Vehicle",
     "VehicleState",
@@ -38,6 +41,8 @@ _HOMES = {
     "DriverSettings": "driver",
     "GriplineError": "errors",
     "InputError": "errors",
+    "OutputSettings": "adapters.outputs",
+    "Outputs": "adapters.outputs",
     "Track": "track.track",
     "Vehicle": "vehicle.parameters",
     "VehicleState": "vehicle.state",

@@ -7,10 +7,11 @@ from typing import Literal
 
 from pydantic import Field
 
+from gripline.adapters.drag import Drag
 from gripline.adapters.speed_setpoint import SpeedSetpoint
 from gripline.control.by_wire.drive import GearChoice, pedals
 from gripline.settings import Settings, given
-from gripline.vehicle.chassis import resistance
+from gripline.track.track import Track
 from gripline.vehicle.parameters import Vehicle
 from gripline.vehicle.state import Command, VehicleState
 
@@ -65,26 +66,38 @@ class OutputSettings(Settings):
 
 
 class Outputs:
-    """Converts commands to messages of `message_type`. It never asks the car to reverse."""
+    """Converts commands to the values of the car's own message, whose type is `message_type`.
+
+    Call `take_state` and then `convert` at each step. For a car with a speed loop of its own the
+    result is a speed set-point, which makes the car accelerate as the commanded force would.
+    It never asks the car to reverse.
+    """
 
     def __init__(self, vehicle: Vehicle, settings: OutputSettings) -> None:
         self.message_type = f"{_TYPES[settings.type]}/msg/{settings.type}"
         self._vehicle, self._settings = vehicle, settings
         lags = settings.speed_lag_s, given(settings.braking_lag_s, settings.speed_lag_s)
         self._setpoint = SpeedSetpoint(vehicle, *lags)
+        self._drag = Drag(vehicle)
         self._gears = GearChoice(vehicle.by_wire.gearbox) if vehicle.by_wire else None
         self._last = Command(math.nan, 0.0, 0.0)
         self._speed, self._measured = 0.0, -math.inf
 
+    def take_track(self, track: Track) -> None:
+        """Allow for the slopes of `track`, which the commanded force does too."""
+        self._drag.take_track(track)
+
     def take_state(self, state: VehicleState) -> None:
-        """Note the car's speed."""
+        """Note how the car moves."""
         if math.isfinite(state.time + state.vx):
-            if self._measured == -math.inf:  # after a restart, commands may have come first
+            # After a restart, commands may have come first.
+            if self._measured == -math.inf or math.isnan(self._last.time):
                 self._setpoint.restart(state.vx)
             self._speed, self._measured = state.vx, state.time
+            self._drag.take_state(state)
 
     def convert(self, command: Command) -> Fields:
-        """The message for `command`. One that is not finite is answered as by `brake`."""
+        """The message's values for `command`, by field. One that is not finite brakes the car."""
         if not math.isfinite(sum(command)):
             return self.brake(0.0)[1]
         period = command.time - self._last.time
@@ -97,7 +110,9 @@ class Outputs:
         """For want of a command, `period` after the last message: a stamp and the next message."""
         vehicle, last = self._vehicle, self._last
         force = self._settings.timeout_braking * vehicle.tires.friction * vehicle.weight
-        self._last = Command(last.time + period, last.steer, min(last.force, -force))
+        # Before the first command, only a state tells the time.
+        time = max(self._measured, 0.0) if math.isnan(last.time) else last.time
+        self._last = Command(time + period, last.steer, min(last.force, -force))
         return self._last.time, self._fields(self._last, period)
 
     def halt(self) -> tuple[float, Fields]:
@@ -108,7 +123,7 @@ class Outputs:
     def _fields(self, command: Command, period: float) -> Fields:
         vehicle, settings = self._vehicle, self._settings
         steer = command.steer if settings.steering_positive == "left" else -command.steer
-        drag = float(resistance(vehicle, self._speed))
+        drag = self._drag.force(self._speed, command.force)
         acceleration = (command.force - drag) / vehicle.rolling_mass
         measured = abs(command.time - self._measured) < _STATE_MEMORY
         if not measured:

@@ -31,6 +31,8 @@ class SpeedSetpoint:
         """The set-point `period` after the last. `speed` is the car's, if it is known."""
         before = self._reference
         reference = min(before + period * acceleration, max(before, aim))
+        if period > 0:  # at the aim there is nothing left to lead
+            acceleration = (reference - before) / period
         if speed is not None:
             # A car that is held back must not leap when it is let go, nor one that lags lock up.
             slack = self._slack + _SLACK_SHARE * abs(speed)
@@ -41,5 +43,7 @@ class SpeedSetpoint:
             return 0.0
         lag = self._lag if acceleration > 0 else self._braking_lag
         if period > 0:
-            self._lead += (lag * acceleration - self._lead) * period / (period + _SMOOTHING * lag)
+            # The whole lead, being smoothed, would carry the car past the speed that it rises to.
+            lead = lag * acceleration * (1 - _SMOOTHING if acceleration > 0 else 1)
+            self._lead += (lead - self._lead) * period / (period + _SMOOTHING * lag)
         return max(reference + self._lead, 0.0)
