@@ -4,8 +4,12 @@ import math
 import os
 import shutil
 import struct
+import subprocess
+import sys
+import threading
 import time
 from itertools import islice, product
+from pathlib import Path
 
 import casadi as ca
 import numpy as np
@@ -16,6 +20,7 @@ from gripline.cli.scenario import build_scenario
 from gripline.kernel import Kernel
 from gripline.planning.scan import Scan
 from gripline.sim.lap import Lap
+from support import until
 
 needs_compiler = pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
 
@@ -28,9 +33,16 @@ def cache(tmp_path, monkeypatch):
     monkeypatch.setattr(kernel, "_HOT_INSTRUCTIONS", 0)
     monkeypatch.setattr(kernel, "_CALLS_PER_LOOK", 1)
     monkeypatch.setattr(compiler, "_LOW_PRIORITY", False)  # or other tests would starve it
+    monkeypatch.setattr(compiler, "_FIRST_LOOK_S", 120)
+    settle()
     compiler._job.stop()
     yield tmp_path / "gripline" / "kernels"
+    settle()
     compiler._job.stop()
+
+
+def settle():
+    until(lambda: compiler._disk.idle)
 
 
 def formulas(a, b):
@@ -97,12 +109,68 @@ def test_a_lap_is_the_same_with_compiled_kernels(monkeypatch):
     assert compiled == changing_over == list(islice(Lap(scenario), 3000))
 
 
+DAMAGE = """
+import os, shutil, struct, time
+from gripline import compiler, kernel
+kernel._HOT_INSTRUCTIONS, kernel._CALLS_PER_LOOK, compiler._LOW_PRIORITY = 0, 1, False
+
+def check(gain):
+    hot = kernel.Kernel(lambda a: [a * gain], 1)
+    while not hot.compiled:
+        assert hot(2.0) == [2 * gain]
+        time.sleep(0.01)
+    assert hot(2.0) == [2 * gain]
+    return hot, hot._compilation._library
+
+other = check(0.7)[1]
+library = check(0.3)[1]
+whole = library.read_bytes()
+changed = whole.replace(struct.pack("d", 0.3), struct.pack("d", 0.4))
+assert changed != whole
+for damaged in (whole[:5000], changed, other.read_bytes(), b"not a library"):
+    library.unlink()
+    library.write_bytes(damaged)
+    hot = check(0.3)[0]
+    assert library.read_bytes() == whole
+    del hot
+hot = check(0.3)[0]
+os.truncate(library, 0)
+assert hot(2.0) == [0.6]
+"""
+
+
 @needs_compiler
-def test_a_damaged_library_is_built_again(cache):
-    first = Kernel(formulas, 2)
-    cache.mkdir(parents=True)
-    first._compilation._library.write_text("not a library")
-    assert until_compiled(Kernel(formulas, 2))(2.0, 3.0)[0] == 6.1
+def test_a_damaged_library_is_built_again_and_never_run():
+    # In a process of its own, which a library that was cut short would kill.
+    assert subprocess.run([sys.executable, "-c", DAMAGE], timeout=300).returncode == 0
+
+
+@needs_compiler
+def test_a_kernel_never_waits_for_the_disk(monkeypatch):
+    caller, used, disk_is_back = threading.current_thread(), [], threading.Event()
+
+    def hanging(function):
+        def call(*arguments, **options):
+            if threading.current_thread() is caller:
+                used.append(function.__name__)
+            else:
+                disk_is_back.wait()
+            return function(*arguments, **options)
+
+        return call
+
+    with monkeypatch.context() as patch:
+        patch.setattr(compiler, "_FIRST_LOOK_S", 0.001, raising=False)
+        for owner, names in ((Path, "stat open mkdir"), (os, "stat utime"), (subprocess, "Popen")):
+            for name in names.split():
+                patch.setattr(owner, name, hanging(getattr(owner, name)))
+        try:
+            hot = Kernel(formulas, 2)
+            results = {hot(2.0, 3.0)[0] for _ in range(100)}
+        finally:
+            disk_is_back.set()
+        results.add(until_compiled(hot)(2.0, 3.0)[0])
+    assert (used, results) == ([], {6.1})
 
 
 @pytest.mark.parametrize("trouble", ["no compiler", "failing compiler", "no cache"])
@@ -113,9 +181,10 @@ def test_a_kernel_works_where_it_cannot_be_compiled(trouble, tmp_path, monkeypat
         monkeypatch.setenv("CC", "false" if trouble == "failing compiler" else "no-such-compiler")
     hot = Kernel(formulas, 2)
     assert hot(2.0, 3.0)[0] == 6.1
-    while compiler._job.running():
-        time.sleep(0.01)
+    settle()
+    until(lambda: not compiler._job.running())
     assert hot(2.0, 3.0)[0] == 6.1
+    settle()
     assert not hot.compiled
     assert not compiler._job.running()
 
@@ -129,6 +198,7 @@ def test_a_process_leaves_the_compiler_to_another_that_has_it(cache):
     with (cache / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         hot(2.0, 3.0)
+        settle()
         assert not compiler._job.running()
     until_compiled(hot)
 
@@ -143,8 +213,10 @@ def test_what_is_called_most_is_built_first_and_a_long_kernel_waits(monkeypatch)
     rare, common = Kernel(lambda a, b: [a + b], 2), Kernel(lambda a, b: [a * b], 2)
     for hot in (Kernel(formulas, 2), rare, common, common):
         hot(2.0, 3.0)
+    settle()
     busy[0] = False
     common(2.0, 3.0)
+    settle()
     assert built == [each._compilation._library.name for each in (common, rare)]
 
 

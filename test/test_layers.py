@@ -9,7 +9,7 @@ import pytest
 from support import ROOT
 
 LAYERS = [
-    {"errors", "arrays", "stamps", "compiler", "kernel"}
+    {"errors", "arrays", "stamps", "compiler", "disk_thread", "kernel"}
     | {"files", "safe_yaml", "settings", "tables"},
     {"vehicle", "bags"},
     {"track"},

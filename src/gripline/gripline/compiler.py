@@ -2,11 +2,15 @@
 
 All processes of a user share one compiler, at the lowest priority. Where there is no compiler or
 no cache, nothing is built and the caller goes on with CasADi's interpreter.
+
+The cache is used on a thread of its own. A library is checked there, and then runs from a copy in
+memory, so neither a slow disk nor a damaged file can reach the caller.
 """
 
 from __future__ import annotations
 
 import atexit
+import ctypes
 import hashlib
 import json
 import os
@@ -17,10 +21,13 @@ import subprocess
 import sys
 from contextlib import suppress
 from functools import cache
+from itertools import count
 from pathlib import Path
 from weakref import WeakSet
 
 import casadi as ca
+
+from gripline.disk_thread import DiskThread
 
 CACHE_BYTES = 64_000_000
 """Beyond this, the libraries that were used longest ago are deleted."""
@@ -40,6 +47,10 @@ _REQUEST = "request.json"
 _INSTRUCTIONS_PER_REQUEST = 5000
 """A longer function is built only once it has been asked for that much more often. It keeps the
 compiler for seconds, and would hold up the short ones that run in every tick."""
+_FIRST_LOOK_S = 0.005
+"""Less than tracing takes, and enough for a cached kernel to start compiled."""
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+_MFD_CLOEXEC = 1
 _LOW_PRIORITY = hasattr(os, "SCHED_IDLE")
 """Unlike niceness, the idle policy also holds for the child of a real-time process."""
 
@@ -51,39 +62,50 @@ def user_cache() -> Path:
 
 
 class Compilation:
-    """The way of one function to its compiled twin. No method waits, and none fails."""
+    """The way of one function to its compiled twin. No method touches a disk, and none fails.
+
+    A new one gives the cache `_FIRST_LOOK_S` at most to answer.
+    """
 
     def __init__(self, function: ca.Function) -> None:
         self._name, self._serialised = function.name(), function.serialize()
         self._requests, self._instructions = 0, function.n_instructions()
         digest = hashlib.sha256((_PLATFORM + self._serialised).encode()).hexdigest()
         self._library = user_cache() / "kernels" / f"{digest[:32]}.so"
-        self._compiler = _find_compiler(os.environ.get("CC") or "cc", os.environ.get("PATH"))
-        self._may_start = bool(self._compiler)
-        self._enabled = os.name == "posix" and os.environ.get("GRIPLINE_COMPILE") != "0"
+        self._compiler = os.environ.get("CC") or "cc", os.environ.get("PATH")
+        self._enabled = sys.platform == "linux" and os.environ.get("GRIPLINE_COMPILE") != "0"
+        self._may_start = True
+        self._code: bytes | None = None
+        if self._enabled:
+            _disk.submit(self._look, patience=_FIRST_LOOK_S)
 
     def result(self) -> ca.Function | None:
-        """The compiled function, if any process has built it by now."""
-        _job.running()
-        try:
-            if not self._enabled or self._library.stat().st_uid != os.getuid():
-                return None
-            with suppress(OSError):
-                os.utime(self._library)
-            _waiting.discard(self)
-            return ca.external(self._name, str(self._library))
-        except RuntimeError:  # damaged: make way for a new one
-            with suppress(OSError):
-                self._library.unlink()
-        except OSError:
-            pass
-        return None
+        """The compiled function, if an earlier look found it. If not, this starts another look."""
+        code, function = self._code, None
+        if self._enabled and code:
+            function = _load(self._name, code)
+            self._enabled = function is not None
+        elif self._enabled:
+            _disk.submit(self._look)
+        return function
 
     def request(self) -> None:
         """Ask for the build, which is tried once. What is asked for most often is built first."""
         self._requests += 1
         due = self._requests * _INSTRUCTIONS_PER_REQUEST >= self._instructions
-        if not (self._enabled and self._may_start and due):
+        if self._enabled and self._may_start and due:
+            _disk.submit(self._queue)
+
+    def _look(self) -> None:
+        _job.running()
+        self._code = self._code or _read(self._library)
+        if self._code:
+            _waiting.discard(self)
+            os.utime(self._library)
+
+    def _queue(self) -> None:
+        compiler = _find_compiler(*self._compiler)
+        if self._code or not (compiler and self._may_start):
             return
         _waiting.add(self)
         if _job.running():
@@ -91,7 +113,7 @@ class Compilation:
         queue = sorted(_waiting, key=lambda each: each._requests, reverse=True)
         functions = {each._library.name: each._serialised for each in queue}
         with suppress(OSError):
-            if not _job.start(functions, self._library.parent, self._compiler):
+            if not _job.start(functions, self._library.parent, compiler):
                 return
         _waiting.clear()
         for each in queue:
@@ -106,7 +128,8 @@ class _Job:
         atexit.register(self.stop)
 
     def running(self) -> bool:
-        return self._process is not None and self._process.poll() is None
+        process = self._process
+        return process is not None and process.poll() is None
 
     def start(self, functions: dict[str, str], folder: Path, compiler: str) -> bool:
         """Build serialised functions, by library name. False if another process is building."""
@@ -121,8 +144,8 @@ class _Job:
             (folder / _REQUEST).write_text(json.dumps(functions), "ascii")
             # The lock lasts for as long as the build holds it open.
             self._process = subprocess.Popen(
-                [sys.executable, "-m", __name__, compiler],
-                cwd=folder,
+                [sys.executable, "-m", __name__, compiler, folder],
+                cwd="/",  # Until the child has started, Python may hold up every thread.
                 stdin=lock,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
@@ -142,7 +165,9 @@ class _Job:
 
 
 _job = _Job()
+_disk = DiskThread("kernel cache")
 _waiting: WeakSet[Compilation] = WeakSet()
+_loads = count(1)
 
 
 @cache
@@ -151,8 +176,38 @@ def _find_compiler(name: str, path: str | None) -> str:
     return str(Path(found).absolute()) if found else ""
 
 
+def _checksum(library: Path, code: bytes) -> bytes:
+    return hashlib.sha256(library.name.encode() + code).digest()
+
+
+def _read(library: Path) -> bytes | None:
+    """The code in `library`, if this user built it and it is still as it was built."""
+    with suppress(OSError):
+        if library.stat().st_uid == os.getuid():
+            data = library.read_bytes()
+            code, checksum = data[:-_CHECKSUM_BYTES], data[-_CHECKSUM_BYTES:]
+            if checksum == _checksum(library, code):
+                return code
+    return None
+
+
+def _load(name: str, code: bytes) -> ca.Function | None:
+    """The function in a library's `code`, unless the system forbids running it from memory."""
+    with suppress(AttributeError, OSError, RuntimeError, ValueError):
+        # Not every build of Python has `os.memfd_create`.
+        descriptor = ctypes.CDLL(None).memfd_create(b"kernel", _MFD_CLOEXEC)
+        with os.fdopen(descriptor, "wb") as copy:
+            copy.write(code)
+            copy.flush()
+            # The loader knows a library by its path, and descriptors are reused. So each load
+            # spells the same folder in a new way, and with a dot, or CasADi would append ".so".
+            spelling = f"{next(_loads):b}".replace("0", "/").replace("1", "./")
+            return ca.external(name, f"/proc/self/fd/{spelling}{descriptor}")
+    return None
+
+
 def _build(serialised: str, library: Path, compiler: str) -> None:
-    """`library` appears whole or not at all."""
+    """`library` appears whole or not at all, with its checksum at its end."""
     generator = ca.CodeGenerator("kernel")
     generator.add(ca.Function.deserialize(serialised))
     source, unfinished = generator.dump(), Path("unfinished")
@@ -160,7 +215,9 @@ def _build(serialised: str, library: Path, compiler: str) -> None:
         source = source.replace(call, expression)
     command = [compiler, *_FLAGS, "-x", "c", "-", "-o", str(unfinished), "-lm"]
     subprocess.run(command, input=source.encode(), check=True, timeout=600)
-    with unfinished.open("rb") as written:
+    with unfinished.open("r+b") as written:
+        written.write(_checksum(library, written.read()))
+        written.flush()
         os.fsync(written.fileno())
     unfinished.replace(library)
 
@@ -175,8 +232,9 @@ def _prune(folder: Path) -> None:
 
 if __name__ == "__main__":
     os.setpgrp()  # so that one signal stops the compiler too
+    os.chdir(sys.argv[2])
     for name, function in json.loads(Path(_REQUEST).read_text("ascii")).items():
-        if not Path(name).exists():
+        if not _read(Path(name)):
             with suppress(subprocess.SubprocessError):
                 _build(function, Path(name), sys.argv[1])
             _prune(Path.cwd())
