@@ -10,12 +10,14 @@ import fcntl
 import hashlib
 import importlib
 import importlib.util
+import json
 import os
 import shutil
 import signal
 import subprocess
 import sys
 import sysconfig
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -23,9 +25,11 @@ from pathlib import Path
 from gripline.analysis.messages import message_folder
 from gripline.compiler import user_cache
 from gripline.errors import GriplineError
+from gripline.files import write_text
 from gripline_bringup.share import shared
 
 _STAND_INS = ("ackermann_msgs", "fs_msgs", "tf2_msgs")
+_LISTING_VERSION = 1
 
 
 def provide_messages(say: Callable[[str], None] = print) -> None:
@@ -51,7 +55,13 @@ def _installed(package: str) -> bool:
 def _load(prefix: Path, package: str) -> None:
     # ROS opens these by bare name, which finds a library that is already loaded.
     for library in sorted((prefix / "lib").glob(f"lib{package}__*_c.so")):
-        ctypes.CDLL(str(library))
+        try:
+            ctypes.CDLL(str(library))
+        except OSError as error:
+            raise GriplineError(
+                f"cannot load the compiled ROS messages: {error}. "
+                f"Delete {cache_folder()} to have them compiled again"
+            ) from None
 
 
 def _check_ros() -> None:
@@ -85,24 +95,47 @@ def cache_folder() -> Path:
 
 
 def build_once(folder: Path, say: Callable[[str], None]) -> Path:
-    """The prefix of a finished build in `folder`. A second caller waits for the first."""
+    """The prefix of an undamaged build in `folder`. A second caller waits for the first."""
     prefix, finished = folder / "install", folder / "finished"
-    if finished.exists():
+    if _is_intact(prefix, finished):
         return prefix
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with (folder / "lock").open("w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
-            if not finished.exists():
+            if not _is_intact(prefix, finished):
                 _check_tools()
-                say(f"Compiling the ROS messages into {folder}. This happens once.")
+                why = "Those there are damaged." if finished.exists() else "This happens once."
+                say(f"Compiling the ROS messages into {folder}. {why}")
+                finished.unlink(missing_ok=True)
                 _build(folder, prefix, lock.fileno())
-                finished.touch()
+                _record(prefix, finished)
     except OSError as error:
         raise GriplineError(
             f"cannot compile the ROS messages: {error}. XDG_CACHE_HOME chooses their place"
         ) from None
     return prefix
+
+
+def _record(prefix: Path, listing: Path) -> None:
+    """List each file of a build with its checksum."""
+    files = (path for path in prefix.rglob("*") if path.is_file())
+    checksums = {str(path.relative_to(prefix)): _checksum(path) for path in files}
+    write_text(listing, json.dumps({"version": _LISTING_VERSION, "files": checksums}))
+
+
+def _is_intact(prefix: Path, listing: Path) -> bool:
+    """Whether a build finished, and each of its files is as it was then."""
+    with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
+        listed = json.loads(listing.read_bytes())
+        return listed["version"] == _LISTING_VERSION and all(
+            _checksum(prefix / name) == checksum for name, checksum in listed["files"].items()
+        )
+    return False
+
+
+def _checksum(path: Path) -> int:
+    return zlib.crc32(path.read_bytes())
 
 
 def _tool(name: str) -> str | None:
