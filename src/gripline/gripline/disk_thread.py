@@ -17,6 +17,8 @@ class DiskThread:
     Unlike an executor's thread, it does not keep the process from ending while a disk hangs.
     """
 
+    _thread: Thread | None
+
     def __init__(self, name: str) -> None:
         self._name = name
         self._reset()
@@ -42,7 +44,7 @@ class DiskThread:
         return not self._pending
 
     def _reset(self) -> None:
-        self._thread: Thread | None = None
+        self._thread = None
         self._queue: SimpleQueue[tuple[Task, Event]] = SimpleQueue()
         self._pending: set[Task] = set()
 
