@@ -1,9 +1,10 @@
-"""Bags, read back by `rosbags` alone."""
+"""Bags, read back by `rosbags` and `mcap` alone."""
 
 from functools import partial
 
 import numpy as np
 import pytest
+from mcap.reader import NonSeekingReader, SeekingReader
 from rosbags.highlevel import AnyReader
 from rosbags.interfaces import QosDurability
 from rosbags.rosbag2 import StoragePlugin, Writer
@@ -70,6 +71,21 @@ def test_a_bag_needs_nothing_of_ours_to_be_read(tmp_path):
     assert (found[0][1].force_n, found[1][1].steer_rad) == (500.0, 0.1)
     assert found[2][1].settings_yaml == "b: 2"
     assert latched == {"/run", "/track", "/speed_profile", "/outcome", "/gate_status", "/learned"}
+
+
+@pytest.mark.parametrize("count", [0, 1, 9])
+def test_every_chunk_has_a_message_index_as_rosbag2_needs(tmp_path, count):
+    with BagWriter(tmp_path / "bag") as bag:
+        for tick in range(count):
+            bag.flush()
+            bag.add(topics.COMMAND, Command(tick, 0.0, 0.0))
+    with (tmp_path / "bag" / "bag.mcap").open("rb") as file:
+        chunks = SeekingReader(file).get_summary().chunk_indexes
+        assert [chunk.message_index_length > 0 for chunk in chunks] == [True] * count
+        for reader in (SeekingReader, NonSeekingReader):
+            file.seek(0)
+            found = [(c.topic, message.log_time) for _, c, message in reader(file).iter_messages()]
+            assert found == [("/command", tick * 10**9) for tick in range(count)]
 
 
 def test_an_exception_leaves_a_readable_bag(tmp_path):

@@ -21,7 +21,7 @@ from gripline.analysis.messages import to_nanoseconds, typestore
 from gripline.analysis.topics import Delivery, RunDescription, Topic
 from gripline.arrays import Array
 from gripline.bags.reader import Bag
-from gripline.bags.storage import Channel
+from gripline.bags.storage import METADATA_VERSION, Channel
 from gripline.errors import GriplineError, InputError
 from gripline.settings import Settings
 
@@ -44,8 +44,7 @@ class BagWriter:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._first = self._latest = 0
-        # Version 8 holds its QoS profiles in the form that every distribution from Humble reads.
-        self._writer = Writer(path, version=8, storage_plugin=StoragePlugin.MCAP)
+        self._writer = Writer(path, version=METADATA_VERSION, storage_plugin=StoragePlugin.MCAP)
         self._writer.open()
         self._channels = {
             topic: self._writer.add_connection(

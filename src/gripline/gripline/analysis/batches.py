@@ -50,14 +50,16 @@ class Batch:
         self._count += len(messages)
 
     def write_to(self, writer: Writer) -> None:
-        """Write the messages in order of time, as `writer.write` would one by one."""
+        """Write the messages in order of time, as `writer.write` would. Never mix the two."""
+        storage: Any = writer.storage
+        file, declarations = storage.bio, storage.chunk.bio
+        # The schemas and channels go outside the chunks. The MCAP library of rosbag2 reads
+        # nothing from a file whose first chunk has no messages.
+        file.write(declarations.getvalue())
+        declarations.truncate(declarations.seek(0))
         if not self._count:
             return
-        storage: Any = writer.storage
-        if storage.chunk.bio.tell():  # the schemas and channels, which must come first
-            storage.close_chunk()
         channels, times, offsets, records = self._records()
-        file = storage.bio
         first, last, size = int(times[0]), int(times[-1]), len(records)
 
         chunk_at = file.tell()

@@ -1,1 +1,1 @@
-"""Reading rosbag2 bags of every kind, whole or cut short, without ever changing them."""
+"""Reading and copying rosbag2 bags of every kind, whole or cut short, never changing them."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import struct
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from io import BytesIO
 from pathlib import Path
@@ -12,9 +12,10 @@ from typing import Any, BinaryIO
 
 from rosbags.rosbag2.storage_mcap import McapReader
 
-from gripline.bags.storage import Channel, Message, written_size
+from gripline.bags.storage import Channel, Declaration, Message, written_size
 
 MAGIC = b"\x89MCAP0\r\n"
+_HASH = "topic_type_hash"
 _CHUNK = b"\x06"
 _CHUNK_HEAD = struct.Struct("<36xI")
 """After a chunk's opcode: its length, times, size and checksum, and the length of a name."""
@@ -26,7 +27,8 @@ class McapFile:
     def __init__(self, path: Path) -> None:
         self._reader = McapReader(path)
         self._reader.open()
-        if not self._reader.chunks:
+        statistics = self._reader.statistics
+        if not (self._reader.chunks or (statistics and not statistics.message_count)):
             self.close()
             raise LookupError("no index")
         connections = self._reader.connections
@@ -65,6 +67,30 @@ def salvage(path: Path, scratch: Path) -> Iterator[Message]:
                 channels[record.id] = Channel(record.topic, types.get(record.schema_id, ""))
             elif isinstance(record, records.Message) and record.channel_id in channels:
                 yield channels[record.channel_id], record.log_time, record.data
+
+
+def declarations(path: Path, scratch: Path) -> dict[Channel, Declaration]:
+    """From the summary, or else from the records up to the first damage."""
+    from mcap import records
+    from mcap.reader import SeekingReader
+
+    schemas: dict[int, Any] = {}
+    found = {}
+    with path.open("rb") as file:
+        source: Iterable[object] = _records(file)
+        with suppress(Exception):  # Damage shows as an error of any of several libraries.
+            if was_closed(path) and (summary := SeekingReader(file).get_summary()):
+                source = [*summary.schemas.values(), *summary.channels.values()] or source
+        for record in source:
+            if isinstance(record, records.Schema):
+                schemas[record.id] = record.name, record.data.decode(errors="replace")
+            elif isinstance(record, records.Channel):
+                name, definition = schemas.get(record.schema_id, ("", ""))
+                qos = record.metadata.get("offered_qos_profiles", "")
+                found[Channel(record.topic, name)] = Declaration(
+                    record.message_encoding, qos, definition, record.metadata.get(_HASH, "")
+                )
+    return found
 
 
 class _Strict:

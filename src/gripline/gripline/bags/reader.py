@@ -7,15 +7,16 @@ import logging
 import re
 import tempfile
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, closing, suppress
+from functools import partial
 from operator import itemgetter
 from pathlib import Path
 
 import zstandard
 
 from gripline.bags import mcap_file, sqlite_file
-from gripline.bags.storage import Channel, Message, Storage
+from gripline.bags.storage import Channel, Declaration, Message, Storage
 from gripline.errors import InputError
 from gripline.files import read_yaml
 
@@ -36,6 +37,8 @@ class Bag:
         self.path = path
         self.counts: dict[Channel, int] = Counter()
         self.warnings: list[str] = []
+        self.custom_data: dict[str, str] = {}
+        self._declarers: list[Callable[[Path], dict[Channel, Declaration]]] = []
         self._storages: dict[Path, Storage] = {}
         self._resources = ExitStack()
 
@@ -57,6 +60,13 @@ class Bag:
         """Those of the `wanted` channels, in order of bag time."""
         streams = [self._read(file, set(wanted)) for file in self._storages]
         return streams[0] if len(streams) == 1 else heapq.merge(*streams, key=itemgetter(1))
+
+    def declarations(self) -> dict[Channel, Declaration]:
+        """What the bag says of each channel, also of those without messages."""
+        found: dict[Channel, Declaration] = {}
+        for declared in self._declarers:
+            found |= declared(self._scratch())
+        return found
 
     def warn(self, warning: str) -> None:
         """Note a flaw in the bag, once."""
@@ -97,6 +107,8 @@ class Bag:
         try:
             listed = read_yaml(folder / _METADATA, strict=False)["rosbag2_bagfile_information"]
             expected = {_plain_name(Path(name)) for name in listed["relative_file_paths"]}
+            if isinstance(custom := listed.get("custom_data"), dict):
+                self.custom_data = {str(key): str(value) for key, value in custom.items()}
         except (InputError, LookupError, TypeError):
             self.warnings.append(f"{_METADATA} is missing or unreadable, as after a power loss")
         else:
@@ -113,6 +125,7 @@ class Bag:
             self.warnings.append(f"{name} is neither MCAP nor SQLite")
             return None
         kind = mcap_file if is_mcap else sqlite_file
+        self._declarers.append(partial(kind.declarations, file))
         if whole := whole and kind.was_closed(file):
             with suppress(Exception):  # Each storage library has errors of its own.
                 return mcap_file.McapFile(file) if is_mcap else sqlite_file.SqliteFile(file)

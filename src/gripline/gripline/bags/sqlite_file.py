@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import closing, suppress
 from pathlib import Path
 
-from gripline.bags.storage import Channel, Message, written_size
+from gripline.bags.storage import Channel, Declaration, Message, written_size
 
 MAGIC = b"SQLite format 3\0"
 _JOURNALS = ("-wal", "-journal")
@@ -22,7 +22,7 @@ class SqliteFile:
     """A sound database. It is opened as immutable, so that SQLite leaves no file beside it."""
 
     def __init__(self, path: Path) -> None:
-        self._database = sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)
+        self._database = _open(path)
         try:
             self._channels = _channels(self._database)
             self.counts: dict[Channel, int] = Counter()
@@ -53,7 +53,44 @@ def was_closed(path: Path) -> bool:
 
 
 def salvage(path: Path, scratch: Path) -> Iterator[Message]:
-    """The messages up to the first damage. SQLite applies the journals to a copy in `scratch`."""
+    """The messages up to the first damage."""
+    with suppress(sqlite3.DatabaseError), closing(_open_copy(path, scratch)) as database:
+        channels = _channels(database)
+        for key, time, data in database.execute(
+            "SELECT topic_id, timestamp, data FROM messages ORDER BY id"
+        ):
+            if key in channels and isinstance(time, int) and isinstance(data, bytes):
+                yield channels[key], time, data
+
+
+def declarations(path: Path, scratch: Path) -> dict[Channel, Declaration]:
+    """As far as the tables can be read. Which columns they have depends on the distribution."""
+    found: dict[Channel, Declaration] = {}
+    definitions: dict[str, str] = {}
+    with (
+        suppress(sqlite3.DatabaseError),
+        closing(_open(path) if was_closed(path) else _open_copy(path, scratch)) as database,
+    ):
+        with suppress(sqlite3.DatabaseError):
+            query = "SELECT topic_type, encoded_message_definition FROM message_definitions"
+            definitions.update(database.execute(query))
+        database.row_factory = sqlite3.Row
+        for row in map(dict, database.execute("SELECT * FROM topics")):
+            found[Channel(str(row["name"]), str(row["type"]))] = Declaration(
+                row.get("serialization_format", "cdr"),
+                row.get("offered_qos_profiles", ""),
+                definitions.get(row["type"], ""),
+                row.get("type_description_hash", ""),
+            )
+    return found
+
+
+def _open(path: Path) -> sqlite3.Connection:
+    return sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)
+
+
+def _open_copy(path: Path, scratch: Path) -> sqlite3.Connection:
+    """A damaged database. SQLite applies the journals to a copy in `scratch`."""
     copy = Path(shutil.copyfile(path, scratch / "copy.db3"))
     for journal in _journals(path):
         shutil.copyfile(f"{path}{journal}", f"{copy}{journal}")
@@ -62,14 +99,9 @@ def salvage(path: Path, scratch: Path) -> Iterator[Message]:
         if size - (written := written_size(file)) >= page_size:
             size = written
         file.truncate(size - size % page_size)
-    with closing(sqlite3.connect(copy)) as database, suppress(sqlite3.DatabaseError):
-        database.execute("PRAGMA writable_schema = ON")  # which accepts a file that is too short
-        channels = _channels(database)
-        for key, time, data in database.execute(
-            "SELECT topic_id, timestamp, data FROM messages ORDER BY id"
-        ):
-            if key in channels and isinstance(time, int) and isinstance(data, bytes):
-                yield channels[key], time, data
+    database = sqlite3.connect(copy)
+    database.execute("PRAGMA writable_schema = ON")  # which accepts a file that is too short
+    return database
 
 
 def store(messages: Iterable[Message], path: Path) -> SqliteFile:

@@ -1,10 +1,12 @@
-"""What the readers of MCAP and SQLite files have in common."""
+"""What MCAP and SQLite files have in common."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
-from typing import BinaryIO, NamedTuple, Protocol
+from typing import BinaryIO, Final, NamedTuple, Protocol
 
+METADATA_VERSION: Final = 8
+"""It holds QoS profiles in the form that every distribution from Humble reads."""
 _BLOCK = 1 << 16
 
 
@@ -13,6 +15,15 @@ class Channel(NamedTuple):
 
     topic: str
     message_type: str
+
+
+class Declaration(NamedTuple):
+    """What else a bag says of a channel. Older bags lack the definition and the hash."""
+
+    serialisation: str
+    offered_qos: str
+    definition: str
+    type_hash: str
 
 
 Message = tuple[Channel, int, bytes]

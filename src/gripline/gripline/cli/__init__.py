@@ -27,6 +27,7 @@ _COMMANDS = {
     "identify": "Write a vehicle file from driving data.",
     "replay": "Feed a bag's sensors to the estimator and controllers.",
     "report": "Write the report of a bag.",
+    "convert": "Copy a bag into one that ros2 bag plays.",
     "reproduce": "Run published experiments.",
     "analyze": "Study how a car handles, without a track.",
 }
