@@ -1,6 +1,21 @@
-"""What must hold after a run of the graph, however it was started."""
+"""What must hold in and after a run of the graph, however it was started."""
+
+import time
 
 import numpy as np
+
+
+def spin_until(process, condition):
+    """The deadline only ends a test that would hang. No computer is too busy for it."""
+    deadline = time.monotonic() + 120
+    process.spin_until(lambda: condition() or time.monotonic() > deadline)
+    assert condition()
+
+
+def udp_addresses(process, listening):
+    """RTPS listens below the ephemeral ports. Sockets above them only send."""
+    addresses = [each.laddr for each in process.net_connections("udp")]
+    return {address.ip for address in addresses if (address.port < 32768) == listening}
 
 
 def assert_stopped_on_the_road(truths, statuses, fault, track, vehicle):

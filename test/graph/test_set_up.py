@@ -1,6 +1,5 @@
 """The message cache, the private domain and the shipped parameters."""
 
-import os
 import socket
 from concurrent.futures import ThreadPoolExecutor
 
@@ -44,14 +43,6 @@ def test_a_domain_with_a_participant_is_not_taken(monkeypatch):
         monkeypatch.setattr(network, "_DOMAINS", [used])
         with pytest.raises(GriplineError, match="in use"), network.private_domain():
             pass
-
-
-def test_the_network_settings_of_the_shell_do_not_apply(monkeypatch):
-    shell = {"ROS_DISCOVERY_SERVER": "127.0.0.1:11811", "ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET"}
-    monkeypatch.setattr(os, "environ", shell)
-    network.confine(5)
-    assert shell.pop("FASTDDS_DEFAULT_PROFILES_FILE").endswith("loopback.xml")
-    assert shell == {"ROS_DOMAIN_ID": "5", "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
 
 
 def test_messages_are_built_once_and_again_after_an_interruption(tmp_path, monkeypatch):

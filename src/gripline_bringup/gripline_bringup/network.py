@@ -5,8 +5,10 @@ from __future__ import annotations
 import os
 import random
 import socket
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from gripline.errors import GriplineError, InputError
 from gripline_bringup.share import shared
@@ -41,16 +43,54 @@ def private_domain(wanted: int | None = None) -> Iterator[int]:
 
 
 def confine(domain: int) -> None:
-    """Keep this process, and those that it starts, on `domain` and on this computer."""
+    """Keep this process, and those that it starts, on `domain` and on this computer.
+
+    Raises `InputError` if the middleware is neither Fast DDS nor Cyclone DDS.
+    """
+    settings = _loopback_settings(_middleware())
     for name in _WAYS_OUT:
         os.environ.pop(name, None)
-    os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
-    # That range limits whom Fast DDS calls, but it would still listen on every interface.
-    distribution = os.environ.get("ROS_DISTRO")
-    product = "FASTRTPS" if distribution in ("humble", "iron", "jazzy") else "FASTDDS"
-    os.environ[f"{product}_DEFAULT_PROFILES_FILE"] = str(shared("config") / "loopback.xml")
-    if distribution == "humble":
-        os.environ["ROS_LOCALHOST_ONLY"] = "1"
+    os.environ.update(
+        settings, ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST"
+    )
+
+
+def _middleware() -> str:
+    if chosen := os.environ.get("RMW_IMPLEMENTATION"):
+        return chosen
+    from rclpy.utilities import get_rmw_implementation_identifier
+
+    return str(get_rmw_implementation_identifier())
+
+
+def _loopback_settings(middleware: str) -> dict[str, str]:
+    """The discovery range limits whom DDS calls, but not the interfaces that it uses."""
+    if middleware.startswith("rmw_fastrtps"):
+        product = "FASTRTPS" if _has_fast_dds_2() else "FASTDDS"
+        profile = {f"{product}_DEFAULT_PROFILES_FILE": str(shared("config") / "loopback.xml")}
+        humble = os.environ.get("ROS_DISTRO") == "humble"
+        return profile | ({"ROS_LOCALHOST_ONLY": "1"} if humble else {})
+    if middleware == "rmw_cyclonedds_cpp":
+        # ROS_LOCALHOST_ONLY would select the interface a second time, which Cyclone DDS refuses.
+        return {"CYCLONEDDS_URI": f"file://{shared('config') / 'loopback_cyclonedds.xml'}"}
+    reason = (
+        "Zenoh ignores the discovery range, and its router may lead to a real car"
+        if "zenoh" in middleware
+        else "Gripline cannot keep it to this computer"
+    )
+    raise InputError(
+        f"a simulation does not run on {middleware}, because {reason}. "
+        "Set it to rmw_fastrtps_cpp or rmw_cyclonedds_cpp for this command",
+        place="RMW_IMPLEMENTATION",
+    )
+
+
+def _has_fast_dds_2() -> bool:
+    """Version 3 changed its name and its variables. The wheels set no ROS_DISTRO to go by."""
+    prefixes = (*os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep), sys.prefix)
+    return os.environ.get("ROS_DISTRO") in ("humble", "iron", "jazzy") or any(
+        Path(prefix, "share", "fastrtps").is_dir() for prefix in prefixes if prefix
+    )
 
 
 def _claim(domain: int) -> socket.socket | None:
