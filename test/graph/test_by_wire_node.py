@@ -1,9 +1,8 @@
 """The by-wire node, as a car that knows only standard messages sees it."""
 
-import time
-
 import pytest
 
+from graph.checks import spin_until
 from gripline.analysis.topics import COMMAND, STATE, STEER
 from gripline.control.by_wire.layer import Actuation, ByWireLayer
 from gripline.errors import InputError
@@ -53,6 +52,4 @@ def test_a_command_is_answered_on_standard_messages(domain):
             return all(abs(heard.get(name, 1e9) - expected[name]) < 1e-6 for name in expected)
 
         car.every(0.005, send)
-        deadline = time.monotonic() + 20
-        process.spin_until(lambda: agreed() or time.monotonic() > deadline)
-    assert agreed(), heard
+        spin_until(process, agreed)

@@ -1,12 +1,13 @@
 """What RViz is given. It cannot be opened in a test, so its file is held against the graph."""
 
 import cmath
-import time
+from functools import partial
 
 import numpy as np
 import pytest
 import yaml
 
+from graph.checks import spin_until
 from gripline import load_track, load_vehicle
 from gripline.analysis import topics
 from gripline.vehicle.state import VehicleState
@@ -17,12 +18,7 @@ from racers import register
 from support import ROOT
 
 VIEW = yaml.safe_load((ROOT / "config" / "gripline.rviz").read_text())["Visualization Manager"]
-
-
-def spin_until(process, condition):
-    deadline = time.monotonic() + 60
-    process.spin_until(lambda: condition() or time.monotonic() > deadline)
-    assert condition()
+STILL = ("left edge", "right edge", "line")
 
 
 def place(transform):
@@ -49,15 +45,27 @@ def test_each_topic_of_the_rviz_file_comes_with_its_type_and_qos_and_shows_the_r
     setup = set_up_run(Options(track="oval", controller="racer", laps=100), {})
     nodes = optional((*STACK, BRIDGE, DISPLAY), setup.scenario.settings)
     parameters = setup.write(tmp_path, tmp_path, nodes)
-    shown, frames, truths, paths = {}, {}, [], []
+    shown, frames, truths, seen_after = {}, {}, [], {}
+
+    def keep(name, message):
+        # Drawing follows the wall clock, and lockstep runs as fast as it can. So the car may be
+        # any distance further on by the end, and each shape is judged by the truth on its arrival.
+        recent = truths[-300:]
+        steady = all(abs(each.ay) > 7 and abs(each.ax) < 0.5 for each in recent)
+        if steady or name in STILL:
+            shown[name], seen_after[name] = message, recent
+
+    def keep_markers(array):
+        for marker in array.markers:
+            keep(marker.ns, marker)
+
     with Process(["--ros-args", "--params-file", str(parameters), "-r", "__ns:=/car"]) as process:
         for node in nodes:
             process.add(node.build())
         rviz = process.add(GriplineNode("rviz"))
         rviz.subscribe(topics.TRUTH, truths.append)
         spin_until(process, lambda: truths)  # RViz may be opened late
-        keep_markers = lambda array: shown.update({each.ns: each for each in array.markers})  # noqa: E731
-        kinds = {"MarkerArray": (MarkerArray, keep_markers), "Path": (Path, paths.append)}
+        kinds = {"MarkerArray": (MarkerArray, keep_markers), "Path": (Path, partial(keep, "path"))}
         for display in VIEW["Displays"]:
             if topic := display.get("Topic"):
                 qos = QoSProfile(
@@ -66,15 +74,14 @@ def test_each_topic_of_the_rviz_file_comes_with_its_type_and_qos_and_shows_the_r
                     durability=policy(DurabilityPolicy, topic["Durability Policy"]),
                     reliability=policy(ReliabilityPolicy, topic["Reliability Policy"]),
                 )
-                kind, keep = kinds[display["Class"].removeprefix("rviz_default_plugins/")]
-                rviz.create_subscription(kind, topic["Value"], keep, qos)
+                kind, callback = kinds[display["Class"].removeprefix("rviz_default_plugins/")]
+                rviz.create_subscription(kind, topic["Value"], callback, qos)
         keep_frames = lambda tf: frames.update({t.child_frame_id: t for t in tf.transforms})  # noqa: E731
         rviz.create_subscription(TFMessage, "/tf", keep_frames, 100)
-        steady = lambda: all(abs(t.ay) > 7 and abs(t.ax) < 0.5 for t in truths[-300:])  # noqa: E731
-        spin_until(process, steady)
+        spin_until(process, lambda: frames and shown.keys() >= {*STILL, "body", "trail", "path"})
 
-    truth, vehicle = truths[-1], setup.scenario.vehicle
-    assert {each.header.frame_id for each in (*shown.values(), *paths)} == {
+    truth, vehicle = seen_after["body"][-1], setup.scenario.vehicle
+    assert {each.header.frame_id for each in shown.values()} == {
         VIEW["Global Options"]["Fixed Frame"]
     }
     left, right = (shown[f"{side} edge"].points[0] for side in ("left", "right"))
@@ -83,9 +90,10 @@ def test_each_topic_of_the_rviz_file_comes_with_its_type_and_qos_and_shows_the_r
     greens = [colour.g for colour in line.colors]
     speeds = np.interp(np.linspace(0, 1, len(line.points)), np.linspace(0, 1, len(speed)), speed)
     assert np.corrcoef(greens, speeds)[0, 1] > 0.95
-    (expected,) = paths[-1].poses  # its row of NaN is left out
-    for spot in (shown["body"].pose.position, shown["trail"].points[-1], expected.pose.position):
-        assert min(np.hypot(spot.x - each.x, spot.y - each.y) for each in truths[-300:]) < 0.5
+    (expected,) = shown["path"].poses  # its row of NaN is left out
+    spots = shown["body"].pose.position, shown["trail"].points[-1], expected.pose.position
+    for name, spot in zip(("body", "trail", "path"), spots, strict=True):
+        assert min(np.hypot(spot.x - each.x, spot.y - each.y) for each in seen_after[name]) < 0.5
     assert shown["gate"].text == "engaged"
     uses = [shown[f"{axle} use"].scale.z / vehicle.width for axle in ("front", "rear")]
     assert uses == pytest.approx([truth.front_use, truth.rear_use], abs=0.12)

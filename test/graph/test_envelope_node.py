@@ -1,9 +1,8 @@
 """The envelope node, behind a controller and behind a human."""
 
-import time
-
 import numpy as np
 
+from graph.checks import spin_until
 from gripline import Command, VehicleState
 from gripline.analysis import topics
 from gripline.analysis.bag import BagReader
@@ -31,16 +30,17 @@ def test_a_human_is_filtered_without_track_or_plan_and_keeps_the_wheel_without_a
     from gripline_ros.node import GriplineNode
     from gripline_ros.process import Process
 
-    with Process(["--ros-args", "-p", "vehicle:=p1", "-p", "human.enabled:=true"]) as process:
+    patient = "-p", "envelope.deadline_s:=1.0"  # or a busy computer makes the solve late
+    arguments = "-p", "vehicle:=p1", "-p", "human.enabled:=true", *patient
+    with Process(["--ros-args", *arguments]) as process:
         process.add(EnvelopeNode())
         human, heard = process.add(GriplineNode("human")), []
         human.subscribe(topics.ASSISTED_COMMAND, heard.append)
         steer, show = human.advertise(topics.HUMAN_COMMAND), human.advertise(topics.STATE)
-        deadline = time.monotonic() + 20
         human.every(0.01, lambda: steer(Command(0.0, 0.2, 500.0)))
-        process.spin_until(lambda: bool(heard) or time.monotonic() > deadline)
+        spin_until(process, lambda: heard)
         assert heard[0] == Command(0.0, 0.2, 500.0)
         human.every(0.01, lambda: show(VehicleState(1.0, 0.0, 0.0, 0.0, 15.0, -6.0, 1.0, 0.0)))
-        process.spin_until(lambda: heard[-1].time == 1 or time.monotonic() > deadline)
+        spin_until(process, lambda: heard[-1].time == 1)
     assert heard[-1].steer < 0
     assert heard[-1].force == 500

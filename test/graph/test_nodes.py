@@ -1,9 +1,8 @@
 """Nodes as other ROS software sees them. ROS is imported late, once the `ros` fixture has run."""
 
-import time
-
 import pytest
 
+from graph.checks import spin_until
 from gripline.analysis import topics
 from gripline.errors import GriplineError, InputError
 from gripline.track.loading import load_track
@@ -26,12 +25,6 @@ def start(domain):
 
     defaults = ("-p", "vehicle:=audi_tts", "-p", "track:=oval")
     return lambda *arguments: Process(["--ros-args", *defaults, *arguments])
-
-
-def spin_until(process, condition):
-    deadline = time.monotonic() + 20
-    process.spin_until(lambda: condition() or time.monotonic() > deadline)
-    assert condition()
 
 
 def test_our_serialised_messages_are_those_of_the_compiled_types(start):

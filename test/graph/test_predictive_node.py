@@ -1,12 +1,13 @@
 """The predictive node, with the small controller of test/racers.py."""
 
 import json
-import time
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 import pytest
 
+from graph.checks import spin_until
 from gripline.analysis import topics
 from gripline.analysis.bag import BagReader
 from gripline.analysis.run_folder import write_results
@@ -24,18 +25,13 @@ def driving(controller, scratch):
     from gripline_ros.node import GriplineNode
     from gripline_ros.process import Process
 
-    def wait(condition):
-        deadline = time.monotonic() + 60
-        process.spin_until(lambda: condition() or time.monotonic() > deadline)
-        assert condition()
-
     setup = set_up_run(Options(track="oval", controller=controller, laps=100), {})
     nodes = optional((*STACK, BRIDGE), setup.scenario.settings)
     parameters = setup.write(scratch, scratch, nodes)
     with Process(["--ros-args", "--params-file", str(parameters)]) as process:
         for node in nodes:
             process.add(node.build())
-        yield process.add(GriplineNode("client")), wait
+        yield process.add(GriplineNode("client")), partial(spin_until, process)
 
 
 def test_graph_and_lap_drive_alike_and_the_gate_stops_a_controller_that_gives_up(ros, tmp_path):

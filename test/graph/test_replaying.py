@@ -1,7 +1,6 @@
 """The recorder and the player, and the replay of what the graph has recorded."""
 
-import time
-
+from graph.checks import spin_until
 from gripline.analysis import topics
 from gripline.analysis.bag import BagReader, BagWriter
 from gripline.control.safety.status import GateStatus
@@ -20,12 +19,6 @@ def ros_process(values):
     return Process(["--ros-args", *words])
 
 
-def wait(process, condition):
-    deadline = time.monotonic() + 60
-    process.spin_until(lambda: condition() or time.monotonic() > deadline)
-    assert condition()
-
-
 def test_changes_of_track_and_plan_are_replayed_exactly(domain, tmp_path):
     from rclpy.parameter import Parameter
 
@@ -38,6 +31,7 @@ def test_changes_of_track_and_plan_are_replayed_exactly(domain, tmp_path):
         "track": "oval",
         "gate.auto_engage": "true",
         "graph.lockstep": "true",
+        "sim.laps": 100,  # or a fast computer finishes before the changes are made
         "graph.nodes": f"[{', '.join(node.name for node in SIMULATION)}]",
         "recorder.out": tmp_path / "run",
     }
@@ -46,11 +40,11 @@ def test_changes_of_track_and_plan_are_replayed_exactly(domain, tmp_path):
         errors, plans = [], []
         nodes["recorder"].subscribe(topics.PATH_ERROR, errors.append)
         nodes["recorder"].subscribe(topics.PROFILE, plans.append)
-        wait(process, lambda: errors and errors[-1].state.time > 2)
+        spin_until(process, lambda: errors and errors[-1].state.time > 2)
         nodes["map"].set_parameters([Parameter("track", value=str(beside))])
-        wait(process, lambda: errors[-1].track != errors[0].track)
+        spin_until(process, lambda: errors[-1].track != errors[0].track)
         nodes["planner"].set_parameters([Parameter("planner.max_speed_mps", value=5.0)])
-        wait(process, lambda: len(plans) == 3 and errors[-1].state.vx < 5.5)
+        spin_until(process, lambda: len(plans) == 3 and errors[-1].state.vx < 5.5)
 
     result = gripline_json("replay", tmp_path / "run")
     assert result["commands_compared"] > 500
@@ -72,8 +66,8 @@ def test_a_vehicles_bag_can_be_read_while_it_is_still_open(domain, tmp_path):
         publish = recorder.advertise(topics.STATE)
         for step in range(200):
             publish(VehicleState(start + step / 100, step / 50, 0, 0, 2, 0, 0))
-        wait(process, lambda: (tmp_path / "bag" / "bag.mcap").stat().st_size > 30_000)
-        assert len(recorded(topics.STATE)) == 200
+        spin_until(process, lambda: (tmp_path / "bag" / "bag.mcap").stat().st_size > 30_000)
+        spin_until(process, lambda: len(recorded(topics.STATE)) == 200)
     assert not recorded(topics.OUTCOME)
     report = gripline_json("report", tmp_path)
     assert (report["vehicle"], report["max_speed_mps"]) == ("f1tenth", 2)
@@ -98,7 +92,7 @@ def test_the_player_publishes_the_sensors_and_the_clock_but_no_command(domain, t
                 heard += map(topics.IMU.decode, readings())
                 return player.ended or len(heard) > 2 * len(sent)
 
-            wait(ros, done)
+            spin_until(ros, done)
             assert player.ended != loop
             assert heard[: 2 * len(sent)] == sent * (1 + loop)
             assert max(map(topics.CLOCK.decode, clock())) == sent[-1].time
