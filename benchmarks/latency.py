@@ -20,6 +20,7 @@ import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import psutil
@@ -51,9 +52,7 @@ def _row(work: str, layout: str, rounds: int, seconds: float, **target: float) -
     runs = {"real": [], "empty": []}
     for _ in range(rounds):
         for kind, done in runs.items():
-            # Not `run_python`, whose watch on memory would take a core from the nodes.
-            command = [sys.executable, __file__, "graph", kind, layout, str(seconds)]
-            done.append(json.loads(subprocess.check_output(command)))
+            done.append(measure(kind, layout, seconds))
     ours, peer = (np.concatenate([run["latency"] for run in runs[kind]]) for kind in runs)
     peak, peer_peak = (max(run["memory"] for run in runs[kind]) for kind in runs)
     gaps = np.concatenate([run["gaps"] for run in runs["real"]])
@@ -63,6 +62,13 @@ def _row(work: str, layout: str, rounds: int, seconds: float, **target: float) -
     )
     medians, tails = (np.median(ours), _PEER, np.median(peer)), map(_p99, (ours, peer))
     return Row(work, *medians, *tails, peak, peer_peak, note, **target)
+
+
+def measure(kind: str, layout: str, seconds: float, **environment: str) -> dict[str, Any]:
+    """What `run_graph` prints, from a new process."""
+    # Not `run_python`, whose watch on memory would take a core from the nodes.
+    command = [sys.executable, __file__, "graph", kind, layout, str(seconds)]
+    return json.loads(subprocess.check_output(command, env={**os.environ, **environment}))
 
 
 def _p99(times: np.ndarray) -> float:
@@ -93,10 +99,14 @@ def run_graph(kind: str, layout: str, seconds: str) -> None:
                 bridge = process.add(PatientBridge() if kind == "empty" else TimedBridge())
                 ended = bridge.latest(OUTCOME)
                 gc.freeze()
-                process.spin_until(
-                    lambda: len(bridge.sent) > ticks or process.interrupted or ended()
-                )
-                memory = sum(each.memory_info().rss for each in (psutil.Process(), *children))
+                processes, cpu_and_ticks = (psutil.Process(), *children), []
+                for goal in (_WARM_UP_TICKS, ticks):
+                    process.spin_until(
+                        lambda goal=goal: len(bridge.sent) > goal or process.interrupted or ended()
+                    )
+                    used = sum(sum(each.cpu_times()[:2]) for each in processes)
+                    cpu_and_ticks.append((used, len(bridge.sent)))
+                memory = sum(each.memory_info().rss for each in processes)
             finally:
                 for child in children:
                     child.terminate()
@@ -108,7 +118,9 @@ def run_graph(kind: str, layout: str, seconds: str) -> None:
     answered = np.minimum.accumulate(answered[::-1])[::-1]
     counted = np.isfinite(answered) & (np.arange(len(sent)) >= _WARM_UP_TICKS)
     latency, gaps = (answered - sent)[counted], np.diff(np.unique(answered[counted]))
-    print(json.dumps({"latency": latency.tolist(), "gaps": gaps.tolist(), "memory": memory}))
+    cpu, count = np.diff(cpu_and_ticks, axis=0)[0]
+    times = {"latency": latency.tolist(), "gaps": gaps.tolist(), "cpu_per_tick": cpu / count}
+    print(json.dumps({**times, "memory": memory}))
 
 
 def run_one_node(kind: str, name: str, parent: str, *_: str) -> None:

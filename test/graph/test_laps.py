@@ -13,6 +13,7 @@ import numpy as np
 import psutil
 import pytest
 
+from graph.checks import udp_addresses
 from gripline.analysis import topics
 from gripline.analysis.bag import BagReader
 from gripline.sim.records import TICK
@@ -63,12 +64,6 @@ def driving(out, *options):
             run.kill()
 
 
-def assert_listens_on_loopback_only(run):
-    """RTPS listens below the ephemeral ports. Sockets above them only send."""
-    addresses = [each.laddr for each in run.net_connections("udp")]
-    assert {address.ip for address in addresses if address.port < 32768} == {"127.0.0.1"}
-
-
 def ending(run, nodes, out):
     """Wait for a run that fails, check what it leaves, and return its reason."""
     _, errors = run.communicate(timeout=120)
@@ -84,13 +79,16 @@ def ending(run, nodes, out):
 
 
 def test_a_recovery_in_the_graph_is_the_one_without_ros(tmp_path):
+    """With the events executor, and without it as on Humble."""
     options = (*SHORT, "--plant", "single_track", "--mu", 0.875, "--true-mu", 0.8, "--grip", 1)
-    graph = gripline_json("graph", *options, "--out", tmp_path / "graph")
     lap = gripline_json("lap", *options, "--out", tmp_path / "lap")
-    assert len(graph["recoveries"]) == 1
-    assert graph["recoveries"] == lap["recoveries"]
-    assert "Recoveries" in (tmp_path / "graph" / "report.html").read_text()
-    assert_same_run(tmp_path / "graph", tmp_path / "lap")
+    for events in ("1", "0"):
+        environment = {**os.environ, "GRIPLINE_EVENTS_EXECUTOR": events}
+        graph = gripline_json("graph", *options, "--out", tmp_path / events, env=environment)
+        assert len(graph["recoveries"]) == 1
+        assert graph["recoveries"] == lap["recoveries"]
+        assert "Recoveries" in (tmp_path / events / "report.html").read_text()
+        assert_same_run(tmp_path / events, tmp_path / "lap")
 
 
 def test_norisring_through_the_graph_is_the_lap_without_ros(tmp_path):
@@ -120,7 +118,7 @@ def test_one_process_a_node_drives_the_same_lap_with_every_kind_of_setting(tmp_p
 def test_ctrl_c_leaves_the_run_folder_and_no_process(tmp_path, options):
     with driving(tmp_path, *options) as (run, nodes):
         assert len(nodes) == (8 if "--processes" in options else 0)
-        assert_listens_on_loopback_only(run)
+        assert udp_addresses(run, listening=True) == {"127.0.0.1"}
         os.killpg(run.pid, signal.SIGINT)
         assert ending(run, nodes, tmp_path).startswith("interrupted")
     with BagReader(tmp_path / "bag") as bag:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import os
+from contextlib import suppress
+from typing import Any
+
 from rclpy.task import Future
 
+from gripline.errors import InputError
 from gripline_ros.node import GriplineNode, steady_clock
+from gripline_ros.wait_set_executor import WaitSetExecutor
 
-try:
-    from rclpy.experimental import EventsExecutor as RosExecutor
-except ImportError:  # Humble
-    from rclpy.executors import SingleThreadedExecutor as RosExecutor
-
+_SWITCH = "GRIPLINE_EVENTS_EXECUTOR"
 _POLL_S = 0.05
 
 
@@ -18,7 +20,7 @@ class Executor:
     """Make it after `rclpy.init`. What a callback raises comes out of `spin_briefly`."""
 
     def __init__(self) -> None:
-        self._executor, self._pause = RosExecutor(), Future()
+        self._executor, self._pause = _fastest_executor(), Future()
 
     def add_node(self, node: GriplineNode) -> None:
         if not self._executor.get_nodes():
@@ -40,3 +42,14 @@ class Executor:
     def _take_pause(self) -> None:
         if not self._pause.done():
             self._pause.set_result(None)
+
+
+def _fastest_executor() -> Any:
+    if (wanted := os.environ.get(_SWITCH) or "1") not in ("0", "1"):
+        raise InputError(f"must be 0 or 1, got {wanted!r}", place=_SWITCH)
+    if wanted == "1":
+        with suppress(ImportError):  # Humble has none
+            from rclpy.experimental import EventsExecutor
+
+            return EventsExecutor()
+    return WaitSetExecutor()

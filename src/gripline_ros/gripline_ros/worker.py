@@ -8,7 +8,9 @@ from collections.abc import Callable
 from queue import Empty, SimpleQueue
 from threading import Lock, Thread
 
+from rclpy.exceptions import InvalidHandle
 from rclpy.node import Node
+from rclpy.service import Service
 
 _POLL_S = 0.05
 _PATIENCE_S = 5.0
@@ -58,8 +60,16 @@ class Worker:
 
     def _answer(self) -> None:
         for service in self.services:
-            kind = service.srv_type
-            with service.handle:
-                request, header = service.handle.service_take_request(kind.Request)
-            if header is not None:
-                service.send_response(service.callback(request, kind.Response()), header)
+            answer(service)
+
+
+def answer(service: Service) -> None:
+    """Answer one request, if one has come and `service` still exists."""
+    kind = service.srv_type
+    try:
+        with service.handle:
+            request, header = service.handle.service_take_request(kind.Request)
+    except InvalidHandle:
+        return
+    if header is not None:
+        service.send_response(service.callback(request, kind.Response()), header)
