@@ -6,7 +6,7 @@
   <maintainer email="maintainers@gripline.invalid">The Gripline project</maintainer>
   <license>Apache-2.0</license>
 
-  <exec_depend>ament_index_python</exec_depend>
+  <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>gripline</exec_depend>
   <exec_depend>gripline_estimator</exec_depend>
   <exec_depend>gripline_lateral</exec_depend>
@@ -20,8 +20,9 @@
   <exec_depend>gripline_vehicle</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
-  <exec_depend>geometry_msgs</exec_depend>
-  <exec_depend>nav_msgs</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-pydantic</exec_depend>
+  <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>rviz2</exec_depend>
   <exec_depend>std_msgs</exec_depend>

@@ -8,6 +8,7 @@
 
   <exec_depend>gripline</exec_depend>
   <exec_depend>gripline_ros</exec_depend>
+  <exec_depend>python3-pydantic</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>
