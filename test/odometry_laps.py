@@ -4,6 +4,7 @@ import math
 from types import SimpleNamespace as Part
 
 import numpy as np
+from transforms3d.euler import euler2quat
 
 from gripline.adapters.inputs import Inputs
 from gripline.adapters.outputs import Outputs, OutputSettings
@@ -20,9 +21,9 @@ from gripline.vehicle.loading import load_vehicle
 from outside_car import OutsideCar
 
 
-def header(time):
+def header(time, frame=""):
     sec, nanosec = to_stamp(time)
-    return Part(stamp=Part(sec=sec, nanosec=nanosec))
+    return Part(stamp=Part(sec=sec, nanosec=nanosec), frame_id=frame)
 
 
 def vector(x=0.0, y=0.0, z=0.0):
@@ -37,6 +38,16 @@ def pose(x, y, yaw):
 def odometry(time, x, y, yaw, vx, vy, yaw_rate):
     twist = Part(linear=vector(vx, vy), angular=vector(z=yaw_rate))
     return Part(header=header(time), pose=Part(pose=pose(x, y, yaw)), twist=Part(twist=twist))
+
+
+def link(time, parent, child, x, y, yaw=0.0, roll=0.0):
+    turn = Part(**dict(zip("wxyz", euler2quat(roll, 0, yaw).tolist(), strict=True)))
+    transform = Part(translation=vector(x, y), rotation=turn)
+    return Part(header=header(time, parent), child_frame_id=child, transform=transform)
+
+
+def transforms(*links):
+    return Part(transforms=links)
 
 
 def by_speed(car, changes):

@@ -15,10 +15,15 @@
         topic: /odom
         use_pose: false # dead reckoning, in the odom frame
         use_yaw_rate: false # worked out from the steering command
+        forward_sign: either # negative with the stock driver and gain; many teams correct that
+      tf: # the filter's map -> laser, with base_link -> laser from /tf_static
+        latency_s: 0.02 # assumed: its stamp is the odometry's, and the scan is older
       pose:
+        prefer_tf: true # the topic needs the filter's viz to be on, and is stamped later
         topic: /pf/viz/inferred_pose
         type: PoseStamped
         x_m: 0.27 # the filter locates the lidar: measure yours
+        latency_s: 0.03 # assumed: it is stamped when the filter has finished
       imu:
         topic: "" # /sensors/imu/raw, once roll_rad, pitch_rad and yaw_rad say how it is mounted
         acceleration_unit: g

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from pymap3d import enu2geodetic
 
+from gripline import Command, InputError, VehicleState
 from gripline.adapters.inputs import Inputs
 from gripline.adapters.outputs import Outputs
 from gripline.analysis.topics import SENSORS
@@ -15,7 +16,7 @@ from gripline.estimation.ekf import Estimator
 from gripline.track.matching import Matcher
 from gripline_bringup.setup_vehicle import set_up_vehicle
 from gripline_estimator.collectors import FastestCollector
-from odometry_laps import header, odometry, pose
+from odometry_laps import header, link, odometry, pose, transforms
 from outside_car import REAR, STEP, OutsideCar
 
 
@@ -27,16 +28,29 @@ def gym(tick, past, random):
 
 
 def vesc_and_lidar(tick, past, random):
-    """Wheel odometry that reads 3 % high, and a noisy pose of the lidar that comes 30 ms late."""
+    """A corrected VESC that reads 3 % high, and the lidar's pose, 30 ms old when it is stamped."""
     if tick % 20 == 0:
         yield "odometry", odometry(tick * STEP, tick, 0, 0, 1.03 * past[tick][3], 0.0, 9.0)
     if tick % 25 == 5 and tick >= 30:
-        x, y, yaw = random.normal(past[tick - 30][:3], (0.02, 0.02, 0.01))
-        lidar = complex(x, y) + cmath.rect(0.27 - REAR, yaw)
-        yield (
-            "pose",
-            Part(header=header((tick - 30) * STEP), pose=pose(lidar.real, lidar.imag, yaw)),
-        )
+        yield "pose", Part(header=header(tick * STEP), pose=pose(*lidar(past[tick - 30], random)))
+
+
+def stock_f1tenth(tick, past, random):
+    """The speed is negative, `viz` is off, and the filter gives the lidar a second parent."""
+    time = tick * STEP
+    if tick == 0:
+        yield "tf_static", transforms(link(0, "base_link", "laser", 0.27, 0.0))
+    if tick % 20 == 0:
+        yield "odometry", odometry(time, -tick, 0, 0, -1.03 * past[tick][3], 0.0, -9.0)
+        yield "tf", transforms(link(time, "odom", "base_link", -tick, 0.0))
+    if tick % 20 == 10 and tick >= 30:
+        yield "tf", transforms(link(time - 0.01, "/map", "/laser", *lidar(past[tick - 30], random)))
+
+
+def lidar(motion, random):
+    x, y, yaw = random.normal(motion[:3], (0.02, 0.02, 0.01))
+    place = complex(x, y) + cmath.rect(0.27 - REAR, yaw)
+    return place.real, place.imag, yaw
 
 
 def receiver(tick, past, random):
@@ -63,7 +77,12 @@ BY_COURSE = {
 
 @pytest.mark.parametrize(
     ("config", "changes", "topics"),
-    [("f1tenth_gym", {}, gym), ("f1tenth", {}, vesc_and_lidar), (None, BY_COURSE, receiver)],
+    [
+        ("f1tenth_gym", {}, gym),
+        ("f1tenth", {}, vesc_and_lidar),
+        ("f1tenth", {}, stock_f1tenth),
+        (None, BY_COURSE, receiver),
+    ],
 )
 def test_the_car_keeps_to_the_path(config, changes, topics):
     setup = set_up_vehicle({"track": "sports_hall", "vehicle": "f1tenth"}, changes, config)
@@ -72,7 +91,7 @@ def test_the_car_keeps_to_the_path(config, changes, topics):
     collector, estimator = FastestCollector(), Estimator(vehicle, settings.estimator)
     driver, matcher = Driver(track, vehicle, settings=settings), Matcher(track)
     car = OutsideCar(*map(float, track.points(0.0)[:3]))
-    past, errors, random = [], [], np.random.default_rng(0)
+    past, errors, ahead, random = [], [], [], np.random.default_rng(0)
     for tick in range(8000):
         past.append((car.x, car.y, car.yaw, car.speed, car.yaw_rate))
         for reading in (
@@ -85,6 +104,32 @@ def test_the_car_keeps_to_the_path(config, changes, topics):
                 outputs.take_state(state)
                 car.steer_target, car.speed_target = outputs.convert(command).values()
                 errors.append(matcher.locate(car.x, car.y, car.yaw)[1])
+                ahead.append(complex(state.x - car.x, state.y - car.y) * cmath.rect(1, -car.yaw))
         car.advance(STEP)
     assert np.abs(errors).max() < 0.08
+    assert abs(np.mean(ahead).real) < 0.03, "the estimate neither lags nor leads"
     assert car.speed > 1.5, "the gate has not stopped it"
+
+
+def test_carla_is_driven_by_acceleration_since_its_speed_loop_takes_ten_seconds():
+    setup = set_up_vehicle({}, {}, "carla")
+    outputs = Outputs(setup.vehicle, setup.settings.outputs)
+    outputs.take_state(VehicleState(0.0, 0, 0, 0, 8.0, 0, 0))
+    sent = outputs.convert(Command(0.0, 0.0, -2 * setup.vehicle.rolling_mass, 7.9))
+    assert sent == pytest.approx({"steering_angle": 0, "acceleration": -2, "speed": 7.9})
+
+
+def test_a_dead_man_button_makes_the_gate_wait_for_it():
+    button = {"inputs.joy.dead_man_button": 5}
+    assert set_up_vehicle({}, button).settings.gate.dead_man
+    with pytest.raises(InputError, match="would stop nothing"):
+        set_up_vehicle({}, button | {"gate.dead_man": False})
+
+
+def test_the_display_s_own_frames_are_never_taken_for_a_localiser_s():
+    full = {"display.tf": "full"}
+    setup = set_up_vehicle({}, full, "f1tenth")
+    inputs = Inputs(setup.vehicle, setup.settings.inputs)
+    assert "tf" not in inputs.sources | inputs.transforms
+    with pytest.raises(InputError, match="own estimate"):
+        set_up_vehicle({}, full | {"inputs.odometry.topic": "", "inputs.tf.use_pose": True})

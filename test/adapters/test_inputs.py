@@ -119,6 +119,91 @@ def test_an_imu_is_turned_scaled_and_moved():
     same(readings, (1.1, 1, 3, 0.1, 0.2, 2))
 
 
+def test_what_an_imu_says_that_it_lacks_is_not_taken_for_zero():
+    adapter = inputs(fix={"yaw_from": "imu"})
+    adapter.origin = ORIGIN
+    gyro, compass = imu(1, (0, 0, 0), (0, 0, 0.5)), imu(2, turn=euler2quat(0, 0, 1.2))
+    gyro.linear_acceleration_covariance = compass.angular_velocity_covariance = [-1.0] + [0.0] * 8
+    same(adapter.convert("imu", gyro), (1, NAN, NAN, 0, 0, 0.5))
+    assert not adapter.convert("imu", compass)
+    same(adapter.convert("fix", fix(2.05, 3 + 4j)), (2.05, 3, 4, 1.2))
+
+
+@pytest.mark.parametrize("kind", ["TwistStamped", "TwistWithCovarianceStamped"])
+def test_a_twist_gives_the_velocities_and_leaves_odometry_the_pose(kind):
+    adapter = inputs(
+        base_link_x_m=-1.4, odometry={"topic": "odom"}, twist={"topic": "twist", "type": kind}
+    )
+    assert adapter.sources["twist"] == ("twist", f"geometry_msgs/msg/{kind}")
+    twist = Part(linear=vector(10, -1.1), angular=vector(z=1.0))
+    if stated := kind != "TwistStamped":
+        twist = Part(twist=twist, covariance=np.diag([1.0, 2, 3, 4, 5, 6]).ravel())
+    (reading,) = adapter.convert("twist", Part(header=header(1, "base_link"), twist=twist))
+    same([reading], (1, NAN, NAN, NAN, 10, 0.3, 1))
+    assert reading.covariance == ((0, 0, 0, 0, 1, 2, 6) if stated else None)
+    assert adapter.convert("odometry", odometry(1, 0, 2, 0, 7, 0, 0)) == [(1, 1.4, 2, 0)]
+
+
+def test_a_twist_in_the_map_gives_only_the_speed():
+    twist = Part(linear=vector(-3, 4), angular=vector())
+    readings = inputs().convert("twist", Part(header=header(1, "map"), twist=twist))
+    same(readings, (1, NAN, NAN, NAN, 5, NAN, NAN))
+
+
+@pytest.mark.parametrize(("sign", "sent"), [("negative", -2), ("either", -2), ("either", 2)])
+def test_a_speed_that_counts_backwards_is_turned_round(sign, sent):
+    adapter = inputs(odometry={"forward_sign": sign})
+    assert adapter.convert("odometry", odometry(1, 0, 0, 0, sent, 0, 0))[0].vx == 2
+
+
+@pytest.mark.parametrize("source", ["odometry", "pose"])
+def test_a_stamp_keeps_its_nanoseconds(source):
+    message = odometry(0, 1, 2, 0, 3, 0, 0)
+    message.header.stamp = Part(sec=1_800_000_000, nanosec=123_456_789)
+    (reading,) = inputs().convert(source, message)
+    topic = topics.SENSORS[type(reading)]
+    sent = deserialize(topic.encode(reading), topic.message_type).header.stamp
+    assert (sent.sec, sent.nanosec) == (1_800_000_000, 123_456_789)
+
+
+def pose_with(covariance, **settings):
+    message = Part(header=header(1), pose=Part(pose=pose(1, 2, 0), covariance=covariance))
+    return inputs(pose=settings).convert("pose", message)[0]
+
+
+def test_covariances_reach_the_estimator_s_topics():
+    matrix = np.diag([4.0, 9, 1, 1, 1, 0.5])
+    matrix[0, 1] = matrix[1, 0] = -2
+    stated, inertial, satellite = pose_with(matrix.ravel()), imu(1), fix(1, 0j + 1)
+    inertial.linear_acceleration_covariance = inertial.angular_velocity_covariance = np.diag(
+        [1.0, 2, 3]
+    ).ravel()
+    adapter = inputs(
+        imu={"yaw_rad": math.pi / 2, "acceleration_unit": "g"}, fix={"start_yaw_rad": 0}
+    )
+    adapter.origin = ORIGIN
+    satellite.position_covariance, satellite.position_covariance_type = matrix[:3, :3].ravel(), 3
+    moving = odometry(1, 1, 2, 0, 3, 0, 0)
+    moving.pose.covariance = moving.twist.covariance = matrix.ravel()
+    for topic, (reading,), expected in [
+        (topics.POSE_WITH_COVARIANCE, [stated], (4, -2, 9, 0.5)),
+        (topics.POSE_WITH_COVARIANCE, adapter.convert("fix", satellite), (4, -2, 9, 0)),
+        (topics.IMU, adapter.convert("imu", inertial), (2 * 9.81**2, 9.81**2, 2, 1, 3)),
+        (topics.ODOMETRY, adapter.convert("odometry", moving), (4, -2, 9, 0.5, 4, 9, 0.5)),
+    ]:
+        assert topic.decode(topic.encode(reading)).covariance == pytest.approx(expected)
+    assert pose_with(matrix.ravel(), use_covariance=False).covariance is None
+
+
+@pytest.mark.parametrize(
+    "covariance",
+    [[0.0] * 36, [NAN] * 36, [-1.0] * 36, [4, 1, 0.5, 1, 9, 0.2, 0.5, 0.2, 1] + [0] * 27],
+    ids=["zeros", "NaN", "negative", "three rows, as particle_filter sends"],
+)
+def test_what_is_no_covariance_is_not_used(covariance):
+    assert pose_with(covariance).covariance is None
+
+
 def test_a_fix_takes_its_yaw_from_a_turned_imu():
     adapter = inputs(
         fix={"yaw_from": "imu", "x_m": 1.0}, imu={"yaw_rad": 1.0, "heading_offset_rad": 0.5}
@@ -176,6 +261,8 @@ def test_absurd_numbers_raise_nothing_and_leave_no_trace(bad):
         ({"odometry": {"topic": "a"}, "pose": {"topic": "b"}}, "each give the pose"),
         ({"fix": {"topic": "a", "yaw_from": "imu"}}, "needs imu.topic"),
         ({"fix": {"origin_latitude_deg": 1}}, "give both"),
+        ({"odometry": {"topic": "a"}, "tf": {"use_pose": True}}, "each give the pose"),
+        ({"odometry": {"topic": "a", "use_pose": False}, "twist": {"topic": "b"}}, "empty a topic"),
         ({"joints": {"wheels": ["a"]}}, "four joints"),
     ],
 )

@@ -6,14 +6,17 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from functools import partial
+from itertools import count
 
 import numpy as np
 import pytest
 
 from gripline import Command, load_track
 from gripline.analysis import topics
+from gripline.analysis.codecs import deserialize
 from gripline.track.matching import Matcher
-from gripline_bringup.graph import INPUTS, OUTPUTS
+from gripline_bringup.graph import VEHICLE
 from gripline_bringup.setup_vehicle import set_up_vehicle
 from outside_car import OutsideCar
 
@@ -116,14 +119,15 @@ def test_an_outside_client_is_driven_round_and_stopped(domain, options, slowest)
 
 
 @contextmanager
-def adapters(tmp_path, config=None, remappings=()):
-    """Both adapter nodes with a shipped configuration, a node to test from, and a way to wait."""
+def adapters(tmp_path, config=None, remappings=(), changes=None, nodes=("inputs", "outputs")):
+    """Those nodes with a shipped configuration, a node to test from, and a way to wait."""
     from gripline_ros.node import GriplineNode
     from gripline_ros.process import Process
 
-    parameters = set_up_vehicle({"track": "oval", "vehicle": "f1tenth"}, {}, config).write(tmp_path)
+    setup = set_up_vehicle({"track": "oval", "vehicle": "f1tenth"}, changes or {}, config)
+    parameters = setup.write(tmp_path)
     with Process(["--ros-args", "--params-file", str(parameters), *remappings]) as process:
-        for node in (INPUTS, OUTPUTS):
+        for node in (each for each in VEHICLE if each.name in nodes):
             process.add(node.build())
 
         def wait(condition):
@@ -185,3 +189,100 @@ def test_each_configuration_drives_and_brakes_when_commands_stop(
             wait(lambda step=step: len(sent) > step)
         wait(lambda: max(push for _, push in sent) > 0 >= sent[-1][1])
         assert [angle for angle, _ in sent] == pytest.approx([steering] * len(sent), abs=1e-3)
+
+
+def test_the_state_comes_from_tf_a_twist_and_a_mounted_imu_with_the_sensor_s_stamp(
+    domain, tmp_path
+):
+    from geometry_msgs.msg import TransformStamped, TwistStamped
+    from rclpy.qos import DurabilityPolicy, QoSProfile
+    from sensor_msgs.msg import Imu
+    from tf2_msgs.msg import TFMessage
+
+    def stamped(message, frame):
+        message.header.frame_id = frame
+        message.header.stamp.sec, message.header.stamp.nanosec = 1_800_000_000, nanoseconds
+        return message
+
+    def link(parent, child, x):
+        message = stamped(TransformStamped(child_frame_id=child), parent)
+        message.transform.translation.x = x
+        return message
+
+    changes = {"inputs.odometry.topic": "", "inputs.twist.topic": "vel", "inputs.imu.topic": "imu"}
+    with adapters(tmp_path, changes=changes, nodes=("inputs", "estimator")) as (tester, wait):
+        states, nanoseconds = [], 1
+        tester.subscribe_serialised(topics.STATE, states.append, 100, True)
+        latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        upside_down = link("base_link", "imu_link", 0.0)
+        upside_down.transform.rotation.x, upside_down.transform.rotation.w = 1.0, 0.0
+        static = tester.create_publisher(TFMessage, "/tf_static", latched)
+        static.publish(TFMessage(transforms=[upside_down, link("map", "odom", 5.0)]))
+        tf = tester.create_publisher(TFMessage, "/tf", 10)
+        twist = tester.create_publisher(TwistStamped, "vel", 1)
+        imu, speeds = tester.create_publisher(Imu, "imu", 1), []
+        tester.subscribe(topics.ODOMETRY, lambda reading: speeds.append(reading.vx))
+
+        def report():
+            nonlocal nanoseconds
+            nanoseconds += 100_000
+            tf.publish(TFMessage(transforms=[link("odom", "base_link", 2.0)]))
+            turning, rolling = stamped(Imu(), "imu_link"), stamped(TwistStamped(), "base_link")
+            turning.angular_velocity.z, rolling.twist.linear.x = -0.5, 0.01
+            twist.publish(rolling)
+            imu.publish(turning)
+
+        tester.every(PERIOD, report)
+        wait(lambda: speeds and states and topics.STATE.decode(states[-1]).yaw_rate > 0.4)
+        assert (topics.STATE.decode(states[-1]).x, speeds[-1]) == pytest.approx((7, 0.01), abs=1e-3)
+        assert (
+            deserialize(states[-1], topics.STATE.message_type).header.stamp.nanosec % 100_000 == 1
+        )
+
+
+def test_the_estimator_node_weighs_a_pose_by_its_covariance(domain, tmp_path):
+    from geometry_msgs.msg import PoseWithCovarianceStamped
+
+    changes = {"inputs.odometry.topic": "", "inputs.pose.topic": "amcl"}
+    with adapters(tmp_path, changes=changes, nodes=("inputs", "estimator")) as (tester, wait):
+        states, ticks = [], count(1)
+        tester.subscribe(topics.STATE, states.append, depth=100)
+        sensor = tester.create_publisher(PoseWithCovarianceStamped, "amcl", 1)
+        heard = partial(tester.count_subscribers, "sensors/pose_with_covariance")
+
+        def report():
+            message, poor = PoseWithCovarianceStamped(), len(states) >= 20
+            stamp = message.header.stamp
+            stamp.sec, stamp.nanosec = divmod(next(ticks) * 5_000_000, 10**9)
+            message.pose.pose.position.y = 1.0 if poor else 0.0
+            message.pose.covariance[[0, 7, 35]] = 25.0 if poor else 1e-4
+            sensor.publish(message)
+
+        wait(heard)
+        tester.every(0.005, report)
+        wait(lambda: len(states) >= 40)
+        assert max(abs(state.y) for state in states[:40]) < 0.1
+
+
+def test_buttons_engage_and_hold_the_switch_which_a_silent_joystick_releases(domain, tmp_path):
+    from sensor_msgs.msg import Joy
+    from std_msgs.msg import Bool
+    from std_srvs.srv import Trigger
+
+    changes = {"inputs.joy.dead_man_button": 1, "inputs.joy.engage_button": 0}
+    with adapters(tmp_path, changes=changes, nodes=("inputs",)) as (tester, wait):
+        held, calls, buttons = [], [], [0, 0]
+        tester.create_subscription(Bool, "dead_man", lambda flag: held.append(flag.data), 10)
+        tester.create_service(Trigger, "gate/engage", lambda _, reply: calls.append(1) or reply)
+        pad = tester.create_publisher(Joy, "joy", 1)
+        wait(lambda: held and pad.get_subscription_count())
+        assert not any(held)
+
+        def report():
+            buttons[0] = int(not (calls or buttons[0]))  # pressed again and again, until heard
+            pad.publish(Joy(buttons=buttons))
+
+        buttons[1], repeating = 1, tester.every(0.05, report)
+        wait(lambda: calls and held[-1])
+        repeating.cancel()
+        wait(lambda: not held[-1])

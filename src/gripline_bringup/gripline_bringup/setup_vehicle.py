@@ -104,11 +104,16 @@ def set_up_vehicle(
     Outputs(setup.vehicle, setup.settings.outputs)
     if setup.settings.by_wire:
         ByWireLayer(setup.vehicle)
-    if not (sources := Inputs(setup.vehicle, inputs).sources):
+    adapter = Inputs(setup.vehicle, inputs)
+    if not adapter.sources:
         raise InputError("no source has a topic", place="inputs")
-    named = {f"inputs.{source}": topic for source, (topic, _) in sources.items()}
-    for place, topic in {**named, "outputs": setup.settings.outputs.topic}.items():
-        _check_name(topic.removeprefix("~"), f"{place}.topic")
+    named = {f"inputs.{source}.topic": topic for source, (topic, _) in adapter.sources.items()}
+    named |= {"inputs.tf.topic": inputs.tf.topic, "inputs.tf.static_topic": inputs.tf.static_topic}
+    named |= {"inputs.joy.topic": inputs.joy.topic, "outputs.topic": setup.settings.outputs.topic}
+    for place, topic in named.items():
+        _check_name(topic.removeprefix("~"), place)
+    if inputs.joy.used and inputs.joy.topic.lstrip("/") == named["outputs.topic"].lstrip("/"):
+        raise InputError("is where the commands go; rename one", place="inputs.joy.topic")
     if inputs.fix.topic and inputs.fix.origin_latitude_deg is None and not setup.track.origin:
         cause = f"the track {setup.track.name} has no geodetic origin, so give one here"
         raise InputError(cause, place="inputs.fix.origin_latitude_deg")
@@ -136,11 +141,32 @@ def check_car(
     if unset and "outputs.topic" in values and not is_racing(settings.controller):
         gain = settings.outputs.speed_gain(vehicle)
         settings = settings.changed({"longitudinal.speed_gain_nspm": gain})
+    if "outputs.topic" in values:  # and so not a replay, which has no adapters
+        settings = _with_what_inputs_imply(settings, values)
     # Build what the nodes will build, and so find what they would refuse.
     Estimator(vehicle, settings.estimator)
     # Practice is a node's work, and a `Driver` refuses settings that it would ignore.
     driver = Driver(track, vehicle, settings=settings.changed({"practice.enabled": False}))
     return VehicleSetup(vehicle, track, settings, driver.profile)
+
+
+def _with_what_inputs_imply(settings: CarSettings, values: Mapping[str, Any]) -> CarSettings:
+    """`values` are those that the user gave."""
+    inputs = settings.inputs
+    if inputs.joy.dead_man_button is not None:
+        if "gate.dead_man" in values and not settings.gate.dead_man:
+            cause = "would stop nothing, since gate.dead_man is false"
+            raise InputError(cause, place="inputs.joy.dead_man_button")
+        settings = settings.changed({"gate.dead_man": True})
+    if settings.display.tf == "full" and inputs.tf.use_pose:
+        cause = "would take Gripline's own estimate for a pose, since display.tf is full"
+        raise InputError(cause, place="inputs.tf.use_pose")
+    # Each of these says that nothing else localises the car.
+    if not inputs.tf.use_pose and (
+        settings.display.tf == "full" or settings.estimator.dead_reckoning
+    ):
+        settings = settings.changed({"inputs.tf.topic": ""})
+    return settings
 
 
 def checked_namespace(namespace: str) -> str:

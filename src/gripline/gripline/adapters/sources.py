@@ -14,22 +14,26 @@ class Source(Settings):
 
     topic: str = ""
     """Its name, or empty if the car has none."""
+    latency_s: float = Field(default=0.0, ge=0, le=1)
+    """How long before its stamp a reading was taken, for a source that stamps as it publishes."""
 
 
 class Mounted(Source):
-    """A source that reports for one point of the car."""
+    """A source that reports for one point of the car. What is left at 0 comes from `/tf_static`."""
 
+    frame: str = ""
+    """The frame whose mounting is looked up. By default the one that the message names."""
+    use_covariance: bool = True
+    """False if the message's covariance is not to take the place of the estimator's settings."""
     x_m: float = Field(default=0.0, ge=-20, le=20)
     """How far that point is ahead of `base_link`."""
     y_m: float = Field(default=0.0, ge=-20, le=20)
     """How far that point is to the left of `base_link`."""
 
 
-class OdometrySource(Mounted):
-    """nav_msgs/Odometry."""
+class VelocitySource(Mounted):
+    """A source of speeds and yaw rate."""
 
-    use_pose: bool = True
-    """False if the pose drifts, as wheel odometry does, and another source gives it."""
     use_speed: bool = True
     """False if the forward speed is not to be trusted."""
     use_lateral_speed: bool = True
@@ -38,13 +42,31 @@ class OdometrySource(Mounted):
     """False if the yaw rate is not measured, but worked out from the steering command."""
     velocity_frame: Literal["body", "map"] = "body"
     """The axes of the linear velocity. The message's definition says body."""
+    forward_sign: Literal["positive", "negative", "either"] = "positive"
+    """The speed's sign when the car drives forwards. With either, the car never reverses."""
+
+
+class OdometrySource(VelocitySource):
+    """nav_msgs/Odometry."""
+
+    use_pose: bool = True
+    """False if the pose drifts, as wheel odometry does, and another source gives it."""
+
+
+class TwistSource(VelocitySource):
+    """Velocities without a pose. They take the place of the odometry's."""
+
+    type: Literal["TwistStamped", "TwistWithCovarianceStamped"] = "TwistStamped"
+    """The message, from geometry_msgs."""
 
 
 class PoseSource(Mounted):
-    """A pose in the track's frame."""
+    """A pose: that of `base_link`, unless `frame` or an offset says otherwise."""
 
     type: Literal["PoseWithCovarianceStamped", "PoseStamped"] = "PoseWithCovarianceStamped"
     """The message, from geometry_msgs."""
+    prefer_tf: bool = False
+    """True if the topic is to serve only until the transforms have given a pose."""
 
 
 class FixSource(Mounted):
@@ -108,6 +130,51 @@ class JointSource(Source):
         return self
 
 
+class TfSettings(Source):
+    """tf2_msgs/TFMessage. It gives the pose if no other source does."""
+
+    topic: str = "/tf"
+    """Its name, or empty to read no moving frames."""
+    static_topic: str = "/tf_static"
+    """That of the static transforms, or empty to read no mountings."""
+    use_pose: bool = False
+    """True to take the pose from here even if no other source has a topic."""
+    map_frame: str = Field(default="map", min_length=1)
+    """The track's frame. A pose in another is brought into it, once transforms join them."""
+    odom_frame: str = Field(default="odom", min_length=1)
+    """The frame that a localiser corrects."""
+    base_frame: str = Field(default="base_link", min_length=1)
+    """The car's frame."""
+    timeout_s: float = Field(default=1.0, ge=0, le=60)
+    """For how long after its stamp a localiser's last correction is used."""
+
+    @model_validator(mode="after")
+    def _check_frames(self) -> TfSettings:
+        if self.use_pose and not self.topic:
+            raise ValueError("use_pose needs a topic")
+        if self.map_frame.removeprefix("/") == self.base_frame.removeprefix("/"):
+            raise ValueError("map_frame and base_frame must differ")
+        return self
+
+
+class JoySettings(Settings):
+    """sensor_msgs/Joy. It is read only if a button is named. Buttons count from 0."""
+
+    topic: str = Field(default="joy", min_length=1)
+    """Its name."""
+    dead_man_button: int | None = Field(default=None, ge=0, le=255)
+    """The car is driven only while this is held."""
+    engage_button: int | None = Field(default=None, ge=0, le=255)
+    """Pressing this engages the gate."""
+    timeout_s: float = Field(default=0.15, gt=0, le=2)
+    """A joystick that is silent for so long holds no button."""
+
+    @property
+    def used(self) -> bool:
+        """Whether any button is named."""
+        return self.dead_man_button is not None or self.engage_button is not None
+
+
 class InputSettings(Settings):
     """The car's sensors."""
 
@@ -122,12 +189,16 @@ class InputSettings(Settings):
     fix: FixSource = FixSource()
     imu: ImuSource = ImuSource()
     joints: JointSource = JointSource()
+    twist: TwistSource = TwistSource()
+    tf: TfSettings = TfSettings()
+    joy: JoySettings = JoySettings()
 
     @model_validator(mode="after")
     def _check_sources(self) -> InputSettings:
         poses = {
             "odometry": self.odometry.topic and self.odometry.use_pose,
             "pose": self.pose.topic,
+            "tf": self.tf.use_pose,
             "fix": self.fix.topic,
         }
         if len(given := [name for name, used in poses.items() if used]) > 1:
@@ -135,9 +206,20 @@ class InputSettings(Settings):
                 f"{' and '.join(given)} each give the pose; empty a topic, or set "
                 "odometry.use_pose to false"
             )
+        if self.twist.topic and self.odometry.topic and not self.odometry.use_pose:
+            raise ValueError("twist gives the velocities and odometry no pose; empty a topic")
         if self.fix.topic and self.fix.yaw_from == "imu" and not self.imu.topic:
             raise ValueError("fix.yaw_from is imu, which needs imu.topic")
         return self
+
+    @property
+    def pose_from_tf(self) -> bool:
+        """Whether the transforms are asked for the pose, or the other sources leave it to them."""
+        odometry = self.odometry
+        located = self.pose.topic or self.fix.topic or (odometry.topic and odometry.use_pose)
+        sensed = odometry.topic or self.twist.topic or self.imu.topic or self.joints.topic
+        preferred = self.pose.topic and self.pose.prefer_tf
+        return self.tf.use_pose or bool(self.tf.topic and (preferred or (sensed and not located)))
 
     def lever(self, source: Mounted) -> complex:
         """From the centre of gravity to the point of `source`: forward + left * 1j."""

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
-from gripline.analysis.codecs import Numbers
-from gripline.analysis.messages import to_stamp
+from gripline.analysis.codecs import FixedCodec, Numbers
+from gripline.analysis.messages import from_stamp, to_stamp
 from gripline.arrays import maker
 from gripline.estimation.readings import (
     OdometryReading,
     PoseReading,
     SteerReading,
+    with_covariance,
 )
 from gripline.planning.profile import SpeedProfile
 from gripline.sim.records import Outcome
@@ -23,6 +25,43 @@ from gripline.track.track import GeodeticOrigin, Road, Segments, Track
 from gripline.vehicle.state import VehicleState
 
 _state, _error = maker(VehicleState), maker(PathError)
+
+
+class CovarianceCodec(FixedCodec[Any]):
+    """For a reading that may have a `covariance`, each number of which lies at one of `places`.
+
+    A place is a path, or the two paths of an element off the diagonal.
+    """
+
+    def __init__(
+        self,
+        message_type: str,
+        paths: Sequence[str],
+        places: Sequence[str],
+        fixed: Mapping[str, Any],
+        build: Callable[..., Any],
+        flatten: Callable[[Any], Numbers] = tuple,
+    ) -> None:
+        super().__init__(message_type, paths, fixed, build, flatten)
+        count, more = 1 + len(paths), " ".join(places).split()
+        numbers = [index for index, place in enumerate(places) for _ in place.split()]
+        firsts = [count + numbers.index(index) for index in range(len(places))]
+        self._whole = FixedCodec(
+            message_type,
+            [*paths, *more],
+            fixed,
+            lambda *values: with_covariance(build(*values[:count]), [values[i] for i in firsts]),
+            lambda reading: (*flatten(reading), *(reading.covariance[i] for i in numbers)),
+        )
+
+    def encode(self, record: Any) -> bytes:
+        stated = getattr(record, "covariance", None)
+        return self._whole.encode(record) if stated else super().encode(record)
+
+    def decode(self, data: bytes) -> Any:
+        if numbers := self._layout.unpack(data):
+            return self._build(from_stamp(numbers[0], numbers[1]), *numbers[2:])
+        return self._whole.decode(data)
 
 
 def flatten_state(state: VehicleState) -> Numbers:

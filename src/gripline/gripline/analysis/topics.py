@@ -10,6 +10,7 @@ from typing import Any
 
 from gripline.analysis.codecs import FixedCodec, JointCodec, VariableCodec
 from gripline.analysis.flattening import (
+    CovarianceCodec,
     build_error,
     build_odometry,
     build_outcome,
@@ -68,6 +69,9 @@ _MOTION = "x_m y_m yaw_rad vx_mps vy_mps yaw_rate_radps steer_rad " + " ".join(
     _paths("0 1 2 3", "wheel_speeds_radps.")
 )
 _STATE = f"{_MOTION} has_steer has_wheel_speeds"
+_POSE = _paths("x y", "pose.pose.position.") + _paths("x y z w", "pose.pose.orientation.")
+_POSE_COVARIANCE = ["pose.covariance.0", "pose.covariance.1 pose.covariance.6"]
+_POSE_COVARIANCE += _paths("7 35", "pose.covariance.")
 
 RUN: Topic[RunDescription] = Topic("run", Delivery.LATCHED, VariableCodec(
     "gripline_msgs/msg/RunDescription", _paths("vehicle_yaml settings_yaml"), {}, RunDescription,
@@ -103,9 +107,17 @@ POSE: Topic[PoseReading] = Topic("sensors/pose", Delivery.SENSOR, FixedCodec(
     _paths("x y", "pose.position.") + _paths("x y z w", "pose.orientation."),
     _IN_MAP, build_pose, flatten_pose,
 ))  # fmt: skip
-IMU: Topic[ImuReading] = Topic("sensors/imu", Delivery.SENSOR, FixedCodec(
+POSE_WITH_COVARIANCE: Topic[PoseReading] = Topic(
+    "sensors/pose_with_covariance", Delivery.SENSOR, CovarianceCodec(
+    "geometry_msgs/msg/PoseWithCovarianceStamped", _POSE, _POSE_COVARIANCE,
+    _IN_MAP, build_pose, flatten_pose,
+))  # fmt: skip
+"""The same poses once more, from a source that states their covariance."""
+IMU: Topic[ImuReading] = Topic("sensors/imu", Delivery.SENSOR, CovarianceCodec(
     "sensor_msgs/msg/Imu",
     _paths("x y", "linear_acceleration.") + _paths("x y z", "angular_velocity."),
+    _paths("0 4", "linear_acceleration_covariance.")
+    + _paths("0 4 8", "angular_velocity_covariance."),
     # A covariance of -1 is how the message says that it has no orientation.
     {**_IN_BODY, "orientation.w": 1.0, "orientation_covariance.0": -1.0,
      "linear_acceleration.z": GRAVITY},
@@ -119,10 +131,9 @@ STEER: Topic[SteerReading] = Topic(
     Delivery.SENSOR,
     JointCodec([STEERING_JOINT], ["position", "effort"], build_steer),
 )
-ODOMETRY: Topic[OdometryReading] = Topic("sensors/odometry", Delivery.SENSOR, FixedCodec(
-    "nav_msgs/msg/Odometry",
-    _paths("position.x position.y orientation.x orientation.y orientation.z orientation.w",
-           "pose.pose.") + _paths("linear.x linear.y angular.z", "twist.twist."),
+ODOMETRY: Topic[OdometryReading] = Topic("sensors/odometry", Delivery.SENSOR, CovarianceCodec(
+    "nav_msgs/msg/Odometry", _POSE + _paths("linear.x linear.y angular.z", "twist.twist."),
+    _POSE_COVARIANCE + _paths("0 7 35", "twist.covariance."),
     {**_IN_MAP, "child_frame_id": BODY_FRAME}, build_odometry, flatten_odometry,
 ))  # fmt: skip
 SENSORS: dict[type, Topic[Any]] = {
@@ -201,6 +212,6 @@ LEARNED: Topic[str] = Topic("learned", Delivery.LATCHED, VariableCodec(
 RECORDED: tuple[Topic[Any], ...] = (
     RUN, TRACK, PROFILE, OUTCOME, TRUTH, POSE, IMU, WHEELS, STEER, ODOMETRY,
     STATE, PATH_ERROR, STEER_REQUEST, FORCE_REQUEST, COMMAND, PLAN_TAKEN, GATE_STATUS,
-    SOLVER_STATUS, GRIP, LEARNED, RECOVERY,
+    SOLVER_STATUS, GRIP, LEARNED, RECOVERY, POSE_WITH_COVARIANCE,
 )  # fmt: skip
 """What a run's bag holds. `/clock` is left out, because `ros2 bag play --clock` makes its own."""

@@ -61,10 +61,10 @@ class Estimator:
         self._dead_reckoning = settings.dead_reckoning
         self._origin = (settings.start_x_m, settings.start_y_m, settings.start_yaw_rad)
         # No model is good enough to be told that a sensor is perfect.
-        pairs = zip(settings.noise_for(vehicle), NoiseSettings().noise_for(vehicle), strict=True)
-        self._noise = noise = Noise(*(max(given, usual / 10) for given, usual in pairs))
-        single_track = SingleTrackModel(vehicle)
-        self._inertial = Filter(InertialModel(vehicle, noise), vehicle, noise)
+        self._least = Noise(*(usual / 10 for usual in NoiseSettings().noise_for(vehicle)))
+        self._noise = noise = Noise(*map(max, settings.noise_for(vehicle), self._least))
+        single_track, self._strapdown = SingleTrackModel(vehicle), InertialModel(vehicle, noise)
+        self._inertial = Filter(self._strapdown, vehicle, noise)
         self._single_track = Filter(single_track, vehicle, noise)
         if real_time:
             self._inertial.prepare()
@@ -82,11 +82,11 @@ class Estimator:
 
     def _restart(self) -> None:
         self._active: Filter | None = None
-        self._poses = PoseWatch(self._noise)
+        self._poses = PoseWatch(self._noise, self._least)
         self._steer: SteerReading | None = None
         self._wheels: WheelReading | None = None
         self._wheels_taken = self._aiding_due = -math.inf
-        self._odometry = OdometryAid(self._vehicle, self._largest_speed)
+        self._odometry = OdometryAid(self._vehicle, self._largest_speed, self._noise, self._least)
 
     def take_command(self, command: Command) -> None:
         """Note a command. Beside odometry, it stands in for a missing steering angle."""
@@ -109,15 +109,16 @@ class Estimator:
         if odometry and not max(oldest, self._odometry.time) < odometry.time < newest:
             odometry = None
         if odometry and math.isfinite(odometry.x) and not (pose and pose.time > odometry.time):
-            pose = PoseReading(*odometry[:4])
+            pose = odometry.pose
         if pose and not (
             max(oldest, self._poses.time) < pose.time < newest and hypot(*pose[1:]) < 1e9
         ):
             pose = None
-        if imu and not (
-            abs(time - imu.time) < self._imu_timeout and hypot(*imu[1:]) < self._largest_imu
-        ):
+        gyro = None
+        if imu and not abs(time - imu.time) < self._imu_timeout:
             imu = None
+        elif imu and not hypot(*imu[1:]) < self._largest_imu:
+            gyro, imu = imu if math.isnan(imu.ax) and math.isfinite(imu.yaw_rate) else None, None
         if wheels and oldest < wheels.time < newest and hypot(*wheels[1:]) < self._largest_spin:
             self._wheels = wheels
         if steer and oldest < steer.time < newest and abs(steer.angle) < math.pi / 2:
@@ -127,21 +128,27 @@ class Estimator:
             if pose is None and not self._dead_reckoning:
                 return None
             here = self._latest[1:4] if self._latest else self._origin
-            self._start(pose or PoseReading(time, *here))
+            started = self._start(pose or PoseReading(time, *here))
             if pose:
-                self._pose_time, pose = pose.time, None
+                self._note_use(started, pose)
+                pose = None
         active = self._predict(time, imu)
         if active is self._single_track:
             if steer and steer is self._steer:
                 active.take_steer(steer.angle)
             self._take_wheels(active)
+            if gyro and gyro.time > self._odometry.gyro_time:
+                self._odometry.take_gyro(active, gyro)
         elif time >= self._aiding_due:
             # Tyre slip changes slowly, so beside an IMU it adds nothing to ask more often.
             self._aiding_due = time + self._aiding_period
             self._take_wheels(active)
             active.take_rear_axle(self._aiding_period)
         if odometry:
-            self._odometry.correct(active, odometry, has_gyro=active is self._inertial)
+            has_gyro = (
+                active is self._inertial or time - self._odometry.gyro_time < self._imu_timeout
+            )
+            self._odometry.correct(active, odometry, has_gyro)
         if pose:
             self._take_pose(active, pose)
             if self._poses.jumps_in_a_row > 2:  # the filter is lost, and not the pose
@@ -152,6 +159,7 @@ class Estimator:
 
     def _start(self, pose: PoseReading) -> Filter:
         self._poses.accept(pose.time)
+        self._poses.take_covariance(pose.covariance)
         self._active = active = self._single_track
         active.start(pose.time, ())
         self._place(active, pose[1:])
@@ -170,8 +178,7 @@ class Estimator:
         inertial, single_track = self._inertial, self._single_track
         if self._active is inertial:
             if imu and 0 < imu.time - inertial.time < self._imu_timeout:
-                inertial.predict(imu.time - inertial.time, *imu[1:])
-                inertial.time = imu.time
+                self._integrate(imu)
             if time - inertial.time < self._imu_timeout:
                 return inertial
             self._hand_over(inertial, single_track, ())
@@ -180,7 +187,8 @@ class Estimator:
         duration = (imu.time if imu else time) - single_track.time
         if duration > 0:
             steps = math.ceil(duration / self._longest_step)
-            period, aided = duration / steps, self._odometry.time > time - LONGEST_GAP
+            period = duration / steps
+            aided = max(self._odometry.time, self._odometry.gyro_time) > time - LONGEST_GAP
             has_steer = bool(self._steer and self._steer.time > time - self._sensor_timeout)
             for step in range(steps):
                 if aided:
@@ -192,6 +200,18 @@ class Estimator:
             self._hand_over(single_track, inertial, imu[1:])
             return inertial
         return single_track
+
+    def _integrate(self, imu: ImuReading) -> None:
+        inertial = self._inertial
+        period, inertial.time = imu.time - inertial.time, imu.time
+        if not imu.covariance:
+            inertial.predict(period, *imu[1:])
+            return
+        more = self._strapdown.restated(imu.covariance, self._least, period, inertial.known(VX)[0])
+        inertial.predict(period, *imu[1:])
+        for state, variance in enumerate(more):
+            if variance:
+                inertial.loosen(state, variance)
 
     def _hand_over(self, old: Filter, new: Filter, inputs: Sequence[float]) -> None:
         new.start(old.time, inputs)
@@ -209,15 +229,16 @@ class Estimator:
     def _take_pose(self, active: Filter, pose: PoseReading) -> None:
         poses = self._poses
         offset = pose.time - active.time
-        result = active.take_pose(offset, *pose[1:], poses.position_noise, poses.yaw_noise)
+        poses.take_covariance(pose.covariance)
+        result = active.take_pose(offset, *pose[1:], *poses.noise)
         outlier, residuals, scores = result[0], result[1:4], result[4:]
         poses.learn_noise(scores)
         if not outlier:
             poses.accept(pose.time)
-            self._pose_time = pose.time
+            self._note_use(active, pose)
         elif (drift := poses.reject(pose.time, residuals)) is not None:
-            self._pose_time = pose.time
             self._place(active, [active.known(i)[0] + residuals[i] for i in (X, Y, YAW)])
+            self._note_use(active, pose)
             # A residual that moves says that the velocity may be wrong too.
             drift = min(drift, self._vehicle.powertrain.max_speed_mps)
             for state in (VX, VY):
@@ -225,9 +246,16 @@ class Estimator:
                 active.place(state, value, variance + drift**2)
 
     def _place(self, active: Filter, pose: Sequence[float]) -> None:
-        active.place(X, pose[X], self._poses.position_noise**2)
-        active.place(Y, pose[Y], self._poses.position_noise**2)
-        active.place(YAW, pose[YAW], self._poses.yaw_noise**2)
+        noise = self._poses.noise
+        active.place(X, pose[X], noise.along**2)
+        active.place(Y, pose[Y], noise.along**2)
+        active.place(YAW, pose[YAW], noise.yaw**2)
+
+    def _note_use(self, active: Filter, pose: PoseReading) -> None:
+        """Poses that state so large an error that the car is not located must not pass as used."""
+        variance = max(active.known(X)[1], active.known(Y)[1]) if pose.covariance else 0.0
+        if variance <= self._vehicle.width**2:
+            self._pose_time = pose.time
 
     def _state(self, active: Filter, time: float) -> EstimatedState | None:
         x, y, yaw, vx, vy, yaw_rate = active.estimate(time - active.time)

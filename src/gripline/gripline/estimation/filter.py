@@ -14,6 +14,7 @@ from gripline.estimation.kalman import Belief, Observation, packed, variance_ind
 from gripline.estimation.noise import Noise
 from gripline.estimation.observations import (
     Movement,
+    PoseNoise,
     observe_pose,
     observe_rear_axle,
     observe_velocity,
@@ -81,8 +82,8 @@ class Filter:
 
     @cached_property
     def take_pose(self) -> StatefulKernel:
-        """(offset, x, y, yaw, two deviations) -> 1 if an outlier, 3 residuals, 3 scores"""
-        return self._kernel(self._take_pose, 6)
+        """(offset, x, y, yaw, a `PoseNoise`) -> 1 if an outlier, 3 residuals, 3 scores"""
+        return self._kernel(self._take_pose, 8)
 
     @cached_property
     def take_wheels(self) -> StatefulKernel:
@@ -101,8 +102,8 @@ class Filter:
 
     @cached_property
     def take_velocity(self) -> StatefulKernel:
-        """(offset, vx, vy, yaw rate, and for each of them 1 if it is known or else 0)"""
-        return self._kernel(self._take_velocity, 7)
+        """(offset, vx, vy, yaw rate, for each 1 if it is known or else 0, three deviations)"""
+        return self._kernel(self._take_velocity, 10)
 
     def start(self, time: float, inputs: Sequence[float]) -> None:
         """Forget everything. `place` then gives the pose and the velocity."""
@@ -154,10 +155,11 @@ class Filter:
     def _take_pose(
         self, belief: Belief, motion: Movement, offset: Symbolic, *values: Symbolic
     ) -> tuple[Belief, Sequence[Symbolic]]:
-        observations = observe_pose(motion.after(offset), values[:3], *values[3:])
+        then = motion.after(offset)
+        observations = observe_pose(then, values[:3], PoseNoise(*values[3:]))
         scores = [belief.deviations_off(each) for each in observations]
         outlier = ca.sumsqr(ca.vertcat(*scores)) > OUTLIER_DEVIATIONS**2
-        residuals = [each.residual for each in observations]
+        residuals = [values[0] - then.x, values[1] - then.y, observations[2].residual]
         return belief.correct(observations, weight=1 - outlier), [outlier, *residuals, *scores]
 
     def _take_wheels(
@@ -175,7 +177,7 @@ class Filter:
     def _take_velocity(
         self, belief: Belief, motion: Movement, offset: Symbolic, *values: Symbolic
     ) -> tuple[Belief, Sequence[Symbolic]]:
-        observations = observe_velocity(motion.after(offset), values[:3], values[3:], self._noise)
+        observations = observe_velocity(motion.after(offset), values[:3], values[3:6], values[6:])
         return belief.correct(observations), []
 
     def _take_steer(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import casadi as ca
 
 from gripline.arrays import Symbolic
-from gripline.estimation.noise import Noise
+from gripline.estimation.noise import Noise, stated_deviation
 from gripline.estimation.observations import WHEEL_SCALE_DRIFT, Movement
 from gripline.vehicle.chassis import Slope, creep_speed
 from gripline.vehicle.parameters import Vehicle
@@ -55,6 +55,16 @@ class InertialModel:
             pitch_rate_bias=noise.gyro_bias,
             yaw_rate_bias=noise.gyro_bias,
         )
+
+    def restated(self, variances: Sequence[float], least: Noise, period: float, vx: float) -> State:
+        """How much more variance than `advance` says a step gains, if the IMU states its own."""
+        assumed = [self._noise.accelerometer] * 2 + [self._noise.gyro] * 3
+        floors = [least.accelerometer] * 2 + [least.gyro] * 3
+        ax, ay, roll, pitch, yaw = (
+            period**2 * (stated_deviation(variance, usual, floor) ** 2 - usual**2)
+            for variance, usual, floor in zip(variances, assumed, floors, strict=True)
+        )
+        return State(yaw=yaw, vx=ax, vy=ay + vx**2 * yaw, roll=roll, pitch=pitch)
 
     def motion(self, values: Sequence[Symbolic], inputs: Sequence[Symbolic]) -> Movement:
         state = State(*values)

@@ -12,6 +12,8 @@ from gripline.vehicle.parameters import Vehicle
 
 FULL_SIZE_WHEELBASE = 2.0
 """Cars with a shorter wheelbase get finer and faster sensors by default."""
+_LARGEST_DEVIATION = 1e3
+"""As good as no reading, in any unit. A larger one would cost the filter its precision."""
 
 
 def relative_size(vehicle: Vehicle) -> float:
@@ -30,6 +32,11 @@ class Noise(NamedTuple):
     gyro_bias: float
     wheel_speed: float
     steer: float
+
+
+def stated_deviation(variance: float, assumed: float, least: float) -> float:
+    """The standard deviation of a sensor that states `variance`: `assumed` if it states none."""
+    return min(max(math.sqrt(variance), least), _LARGEST_DEVIATION) if variance > 0 else assumed
 
 
 class NoiseSettings(Settings):

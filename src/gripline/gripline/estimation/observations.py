@@ -60,16 +60,23 @@ class _Slip(NamedTuple):
     use: Symbolic
 
 
-def observe_pose(
-    motion: Movement, pose: Sequence[Symbolic], position_noise: Symbolic, yaw_noise: Symbolic
-) -> list[Observation]:
-    """Position and yaw, the yaw being on any turn."""
+class PoseNoise(NamedTuple):
+    """Standard deviations along and across the direction `axis` in the map, and of the yaw."""
+
+    along: Symbolic
+    across: Symbolic
+    axis: Symbolic
+    yaw: Symbolic
+
+
+def observe_pose(motion: Movement, pose: Sequence[Symbolic], noise: PoseNoise) -> list[Observation]:
+    """Position, in the axes in which its errors are independent, and yaw on any turn."""
     x, y, yaw = pose
-    turn = yaw - motion.yaw
+    east, north, cos, sin = x - motion.x, y - motion.y, ca.cos(noise.axis), ca.sin(noise.axis)
     return [
-        Observation(x - motion.x, position_noise**2),
-        Observation(y - motion.y, position_noise**2),
-        Observation(ca.remainder(turn, 2 * ca.pi), yaw_noise**2),
+        Observation(cos * east + sin * north, noise.along**2),
+        Observation(cos * north - sin * east, noise.across**2),
+        Observation(ca.remainder(yaw - motion.yaw, 2 * ca.pi), noise.yaw**2),
     ]
 
 
@@ -105,13 +112,16 @@ def observe_wheels(
 
 
 def observe_velocity(
-    motion: Movement, measured: Sequence[Symbolic], known: Sequence[Symbolic], noise: Noise
+    motion: Movement,
+    measured: Sequence[Symbolic],
+    known: Sequence[Symbolic],
+    deviations: Sequence[Symbolic],
 ) -> list[Observation]:
     """Odometry's forward speed, lateral speed and yaw rate. Each counts if its `known` is 1."""
     # The speed may be that of the wheels, with their scale error.
     expected = motion.vx * (1 + motion.wheel_scale), motion.vy, motion.yaw_rate
-    speed = noise.wheel_speed**2 + (_ODOMETRY_SLIP * motion.vx) ** 2
-    variances = speed, speed, 2 * noise.gyro**2
+    slip = (_ODOMETRY_SLIP * motion.vx) ** 2
+    variances = deviations[0] ** 2 + slip, deviations[1] ** 2 + slip, deviations[2] ** 2
     return [
         Observation(counts * (value - guess), variance)
         for value, counts, guess, variance in zip(measured, known, expected, variances, strict=True)

@@ -1,29 +1,47 @@
-"""What sensors report, at the centre of gravity. Each reading has the time it was taken."""
+"""What sensors report, at the centre of gravity. Each reading has the time it was taken.
+
+A `covariance` is what the sensor states of its own error, with zero for what it does not state.
+It is not one of the tuple's fields: `with_covariance` sets it, and `_replace` leaves it `None`.
+"""
 
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, TypeVar
 
 
-class PoseReading(NamedTuple):
-    """Position and yaw in the map frame."""
-
+class _Pose(NamedTuple):
     time: float
     x: float
     y: float
     yaw: float
 
 
-class ImuReading(NamedTuple):
-    """Specific force and body rates. On a slope `ax` and `ay` hold part of gravity."""
+class PoseReading(_Pose):
+    """Position and yaw in the map frame."""
 
+    covariance: tuple[float, ...] | None = None
+    """Of x, of x with y, of y, and of the yaw."""
+
+
+class _Imu(NamedTuple):
     time: float
     ax: float
     ay: float
     roll_rate: float
     pitch_rate: float
     yaw_rate: float
+
+
+class ImuReading(_Imu):
+    """Specific force and body rates. On a slope `ax` and `ay` hold part of gravity.
+
+    Both are NaN from a gyro alone.
+    """
+
+    covariance: tuple[float, ...] | None = None
+    """The variances of the five values."""
 
 
 class WheelReading(NamedTuple):
@@ -44,9 +62,7 @@ class SteerReading(NamedTuple):
     torque: float = math.nan
 
 
-class OdometryReading(NamedTuple):
-    """A pose and body-frame velocities of one instant. Whatever is not measured is NaN."""
-
+class _Odometry(NamedTuple):
     time: float
     x: float
     y: float
@@ -54,6 +70,28 @@ class OdometryReading(NamedTuple):
     vx: float
     vy: float
     yaw_rate: float
+
+
+class OdometryReading(_Odometry):
+    """A pose and body-frame velocities of one instant. Whatever is not measured is NaN."""
+
+    covariance: tuple[float, ...] | None = None
+    """The four numbers of a `PoseReading`, and then the variances of the three velocities."""
+
+    @property
+    def pose(self) -> PoseReading:
+        """Its pose alone."""
+        return with_covariance(PoseReading(*self[:4]), (self.covariance or ())[:4])
+
+
+_Reading = TypeVar("_Reading", PoseReading, ImuReading, OdometryReading)
+
+
+def with_covariance(reading: _Reading, covariance: Sequence[float]) -> _Reading:
+    """Give `reading` this `covariance`, unless that is all zeros, and return it."""
+    if any(covariance):
+        reading.covariance = tuple(covariance)
+    return reading
 
 
 class Readings(NamedTuple):
