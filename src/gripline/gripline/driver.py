@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -16,14 +18,17 @@ from gripline.control.recovery.handover import RecoveringHandover, Recovery
 from gripline.control.recovery.line import LinePlanner
 from gripline.control.registry import make_steering
 from gripline.control.requests import ForceRequest, SteerRequest
+from gripline.control.safety.envelope import check_new_track
 from gripline.control.safety.status import GateStatus
 from gripline.control.speed_laws import make_longitudinal
-from gripline.control.transition import check_within_reach
 from gripline.driver_settings import DriverSettings
 from gripline.errors import GriplineError, InputError
+from gripline.estimation.ekf import LONGEST_GAP
 from gripline.estimation.grip.estimate import GripEstimate
-from gripline.estimation.readings import Readings
+from gripline.estimation.grip.on_board import OnBoardGrip
+from gripline.estimation.readings import ImuReading, Readings, SteerReading
 from gripline.learning.file import learned_after, load_learned
+from gripline.planning.friction_source import FrictionSource
 from gripline.planning.learned import Learned
 from gripline.planning.line.easing import ease_path
 from gripline.planning.profile import SpeedProfile
@@ -56,7 +61,7 @@ _decision = maker(Decision)
 
 
 class Driver:
-    """Drives `vehicle` along `track`. It is engaged from its first step, wherever that is.
+    """Drives `vehicle` along `track`. It is engaged from its first step, if it may set off there.
 
     `mu` is the friction believed, by default the vehicle's nominal one, and `grip` the share of it
     that the plan uses, by default 0.9. They and `controller` take precedence over `settings`.
@@ -78,8 +83,13 @@ class Driver:
     ) -> None:
         changes = {"planner.mu": mu, "planner.grip": grip, "controller": controller}
         settings = (settings or DriverSettings()).changed(_given(changes))
+        settings.check_speed_law()
+        if settings.practice.enabled:
+            cause = "a Driver does not practise: run `gripline practice`, and pass it `learned`"
+            raise InputError(cause, place="practice.enabled")
         self._vehicle, self._settings = vehicle, settings
         self._state: VehicleState | None = None
+        self._last_time = math.nan
         track = ease_path(track, vehicle)
         if settings.planner.learned and not learned:
             learned = load_learned(settings.planner.learned, track, vehicle)
@@ -98,7 +108,11 @@ class Driver:
         self._longitudinal: Handover[ForceRequest] = lead(vehicle, profile, longitudinal)
         envelope = settings.envelope
         self._envelope = EnvelopeFilter(vehicle, envelope) if envelope.enabled else None
+        self._grip = grip_estimator(vehicle, settings)
+        self._friction, self._new_mu = FrictionSource(), 0.0
         self._estimate: GripEstimate | None = None
+        self._imu: ImuReading | None = None
+        self._steer: SteerReading | None = None
         self._filtered: Filtered | None = None
         self._gate = Gate(vehicle, profile, settings.gate_settings().changed({"auto_engage": True}))
         self._take_track(track)
@@ -115,6 +129,11 @@ class Driver:
         speed = self._longitudinal
         return speed.recovery if isinstance(speed, RecoveringHandover) else None
 
+    @property
+    def grip_estimate(self) -> GripEstimate | None:
+        """The newest estimate of friction and sideslip, with `grip.enabled` or `take_grip`."""
+        return self._estimate
+
     def emergency_stop(self) -> None:
         """Brake to rest along the path from the next step, and stay there until `engage`."""
         self._gate.emergency_stop(True)
@@ -130,12 +149,16 @@ class Driver:
         self._gate.watchdog.hear_dead_man(held)
 
     def sense(self, readings: Readings) -> None:
-        """Optionally show the gate the raw sensors, so that it notices when the pose is lost."""
-        self._gate.sense(*readings[1:])
+        """Optionally show the raw sensors to the gate and the grip estimator, before a step."""
+        pose = readings.pose or readings.odometry
+        outdated = pose and abs(readings.time - pose.time) >= LONGEST_GAP
+        self._gate.sense(*readings[1:6], usable=not outdated)
+        if self._grip:
+            self._imu, self._steer = readings.imu or self._imu, readings.steer or self._steer
 
     def take_grip(self, estimate: GripEstimate) -> None:
-        """From now on the envelope uses the newest estimate's friction in place of the plan's."""
-        self._estimate = estimate
+        """From now on the envelope uses the caller's estimates, and the driver makes none."""
+        self._estimate, self._grip = estimate, None
 
     def follow(
         self,
@@ -154,9 +177,7 @@ class Driver:
 
     def take_learned(self, learned: Learned) -> None:
         """As `follow`, with what practice has taught about this track."""
-        track, planner = self._matcher.track, self._settings.planner
-        self._follow(plan_speed(track, self._vehicle, planner, learned))
-        self._learned = learned
+        self._replan(learned)
 
     def change(self, changes: Mapping[str, Any], track: Track | None = None) -> None:
         """As `follow`, for any dotted keys under `planner`, `steering` and `longitudinal`."""
@@ -165,14 +186,18 @@ class Driver:
         for name in type(settings).model_fields:
             if name not in _CHANGEABLE and getattr(settings, name) != getattr(before, name):
                 raise InputError("cannot change while driving", place=name)
+        settings.check_speed_law()
         if track:
-            track = ease_path(track, vehicle)
+            track, engaged = ease_path(track, vehicle), self.status.mode == "engaged"
             if self._state:
-                check_within_reach(track, vehicle, self._state)
+                check_new_track(track, vehicle, settings.gate_settings(), self._state, engaged)
             matcher = Matcher(track)
-        planner = settings.planner
-        learned = learned_after(before.planner, planner, self._learned, matcher.track, vehicle)
-        if track or planner != before.planner:
+        learned = learned_after(
+            before.planner, settings.planner, self._learned, matcher.track, vehicle
+        )
+        friction = self._friction.after_setting(changes, settings.planner)
+        planner = friction.applied_to(settings.planner)
+        if track or planner != self._friction.applied_to(before.planner):
             profile = plan_speed(matcher.track, vehicle, planner, learned)
         if settings.steering != before.steering:
             steering = make_steering(settings.controller, vehicle, profile, settings.steering)
@@ -180,6 +205,7 @@ class Driver:
         if (gains := settings.longitudinal) != before.longitudinal:
             self._longitudinal.replace(make_longitudinal(vehicle, profile, gains))
         self._settings, self._matcher, self._learned = settings, matcher, learned
+        self._friction = friction
         self._follow(profile)
         self._take_track(matcher.track)
 
@@ -189,10 +215,16 @@ class Driver:
 
     def decide(self, state: VehicleState) -> Decision:
         """As `step`, and also return the path error and each controller's request."""
-        before, self._state, error = self._state, state, self._matcher.match(state)
-        solve = None
+        if not (state.wheel_speeds is None or isinstance(state.wheel_speeds, tuple)):
+            state = state._replace(wheel_speeds=tuple(map(float, state.wheel_speeds)))
+        error, solve = self._matcher.match(state), None
+        late = state.time <= self._last_time or state.time <= self._gate.newest
+        self._last_time = state.time
         # A repeated or late state would upset the controllers' memory of what they have sent.
-        if not (self._requests and before and state.time <= before.time):
+        if not (late and self._requests):
+            self._state = state
+            if self._grip:
+                self._estimate_grip(self._grip, state)
             steering, force, solve = self._ask(error)
             assert steering and force  # here the plan for a track always comes before its errors
             self._requests = steering, force
@@ -203,6 +235,24 @@ class Driver:
         command = self._gate.step(error, filtered.applied_to(asked) if filtered else asked, force)
         assert command  # this gate is never disengaged
         return _decision((error, asked, force, command, filtered, solve))
+
+    def _estimate_grip(self, grip: OnBoardGrip, state: VehicleState) -> None:
+        """As in the graph, a plan for one step's friction is followed from the next."""
+        if self._new_mu:
+            self._plan_with(self._new_mu)
+        self._estimate, moved = grip.step(state, self._imu, self._steer)
+        self._new_mu, self._imu, self._steer = moved or 0.0, None, None
+
+    def _plan_with(self, estimated_mu: float) -> None:
+        self._friction = friction = self._friction._replace(estimated=estimated_mu)
+        if not friction.set_by_user:
+            with suppress(GriplineError):  # as the planner node does, stay on the old plan
+                self._replan(self._learned)
+
+    def _replan(self, learned: Learned | None) -> None:
+        planner = self._friction.applied_to(self._settings.planner)
+        self._follow(plan_speed(self._matcher.track, self._vehicle, planner, learned))
+        self._learned = learned
 
     def _take_track(self, track: Track) -> None:
         for follower in (self._steering, self._longitudinal, self._gate.envelope):
@@ -225,6 +275,15 @@ class Driver:
         if steering and isinstance(longitudinal, RecoveringHandover):
             longitudinal.take_steering(steering)
         return steering, force, None
+
+
+def grip_estimator(vehicle: Vehicle, settings: DriverSettings) -> OnBoardGrip | None:
+    """The grip estimator, if `settings` switch it on."""
+    if not settings.grip.running:
+        return None
+    estimator = getattr(settings, "estimator", None)  # a run's settings and a car's have it
+    has_pose = not (estimator and estimator.dead_reckoning)
+    return OnBoardGrip(vehicle, settings.grip, settings.planner.mu, has_pose)
 
 
 def _given(changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -10,11 +10,12 @@ from gripline.control.envelope.filter import EnvelopeSettings
 from gripline.control.gate import GateSettings
 from gripline.control.longitudinal import LongitudinalSettings
 from gripline.control.recovery.handover import RecoverySettings
-from gripline.control.registry import steering_class
+from gripline.control.registry import is_racing, steering_class
+from gripline.errors import InputError
 from gripline.estimation.grip.settings import GripSettings
 from gripline.learning.settings import PracticeSettings
 from gripline.planning.speed import PlannerSettings
-from gripline.settings import Settings
+from gripline.settings import Settings, dotted
 
 
 class DriverSettings(Settings):
@@ -37,6 +38,14 @@ class DriverSettings(Settings):
         if self.grip.feed_planner and (self.practice.enabled or self.planner.learned):
             raise ValueError("grip.feed_planner does not go with practice or a learned file")
         return self
+
+    def check_speed_law(self) -> None:
+        """Raise `InputError` if `longitudinal` is set for a controller that would ignore it."""
+        if self.longitudinal != (usual := LongitudinalSettings()) and is_racing(self.controller):
+            values, defaults = dotted(self.longitudinal.model_dump()), dotted(usual.model_dump())
+            key = next(key for key, value in values.items() if value != defaults.get(key))
+            cause = f"has no effect: {self.controller} drives and brakes by its own `steering.*`"
+            raise InputError(cause, place=f"longitudinal.{key}")
 
     def practice_settings(self) -> PracticeSettings:
         """`practice`, with no aim for a controller that chooses its own line."""

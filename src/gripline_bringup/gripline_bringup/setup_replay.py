@@ -9,6 +9,7 @@ from typing import Any
 
 from gripline.analysis.run_folder import BAG
 from gripline.cli.scenario import take_section
+from gripline.control.registry import is_racing
 from gripline.errors import InputError
 from gripline_bringup.graph import NodeSpec
 from gripline_bringup.player import PlayerSettings, recorded_parameters
@@ -49,4 +50,6 @@ def set_up_replay(
     recorded = recorded_parameters(bag, scratch)
     if options.get("controller") not in (None, recorded.get("controller")):
         take_section(recorded, "steering")  # those gains are another controller's
+    if is_racing(options.get("controller") or recorded.get("controller", "")):
+        take_section(recorded, "longitudinal")  # it has no speed law
     return ReplaySetup(check_car({bag: {**recorded, **_REPLAYING}}, options, changes), player)

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from gripline.analysis.topics import PROFILE, STATE, TRACK
-from gripline.control.transition import check_within_reach
+from gripline.analysis.topics import GATE_STATUS, PROFILE, STATE, TRACK
+from gripline.control.safety.envelope import check_new_track
+from gripline.control.safety.settings import GateSettings
 from gripline.planning.line.easing import ease_path
 from gripline.planning.speed import PlannerSettings, plan_speed
 from gripline.settings import Settings
 from gripline.track.loading import load_track
 from gripline.track.track import Track
 from gripline_ros.node import GriplineNode
-from gripline_ros.parameters import Commit
+from gripline_ros.parameters import Commit, declare_settings
 from gripline_ros.process import run_node
 
 
@@ -29,6 +30,8 @@ class MapNode(GriplineNode):
         self._vehicle = self.declare_vehicle()
         self._publish = self.advertise(TRACK)
         self._state, self._profile = self.latest(STATE), self.latest(PROFILE)
+        self._status = self.latest(GATE_STATUS)
+        self._limits = declare_settings(self, GateSettings, "gate")
         self._take(self._load(self.declare_live(TrackSource, "", self._prepare_track)))
 
     def _load(self, source: TrackSource) -> Track:
@@ -46,7 +49,8 @@ class MapNode(GriplineNode):
             trial = PlannerSettings().model_copy(update={"mu": mu, "grip": profile.grip})
             plan_speed(track, self._vehicle, trial)
         if state := self._state():
-            check_within_reach(track, self._vehicle, state)
+            engaged = (status := self._status()) is not None and status.mode == "engaged"
+            check_new_track(track, self._vehicle, self._limits, state, engaged)
         return lambda: self._take(track)
 
 

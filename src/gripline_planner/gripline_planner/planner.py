@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from rcl_interfaces.msg import SetParametersResult
+from rclpy.parameter import Parameter
+
 from gripline.analysis.topics import FRICTION, LEARNED, PROFILE, TRACK
 from gripline.errors import GriplineError, InputError
 from gripline.learning.file import learned_after, load_learned, parse_notebook
 from gripline.learning.settings import PracticeSettings
+from gripline.planning.friction_source import FrictionSource
 from gripline.planning.learned import Learned
 from gripline.planning.speed import PlannerSettings, plan_speed
 from gripline.track.track import Track
@@ -21,10 +25,11 @@ class PlannerNode(GriplineNode):
         super().__init__("planner")
         self._vehicle = self.declare_vehicle()
         self._track: Track | None = None
-        self._estimated: dict[str, float] = {}
+        self._friction, self._requested = FrictionSource(), set[str]()
         self._learned: Learned | None = None
         self._practising = declare_settings(self, PracticeSettings, "practice").enabled
         self._settings = self.declare_live(PlannerSettings, "planner", self._prepare_settings)
+        self.add_on_set_parameters_callback(self._note_request)  # added later, so it runs first
         self._publish = self.advertise(PROFILE)
         self.subscribe(TRACK, self._on_track)
         self.subscribe(FRICTION, lambda grip: self.worker.submit(lambda: self._take(grip.mu)))
@@ -32,9 +37,8 @@ class PlannerNode(GriplineNode):
             self.subscribe(LEARNED, lambda text: self.worker.submit(lambda: self._learn(text)))
 
     def _take(self, mu: float) -> None:
-        """From now on the grip node's friction stands in for the parameter."""
-        self._estimated = {"mu": mu}
-        if self._track:
+        self._friction = self._friction._replace(estimated=mu)
+        if self._track and not self._friction.set_by_user:
             self._try_to_plan(self._track)
 
     def _learn(self, text: str) -> None:
@@ -55,7 +59,7 @@ class PlannerNode(GriplineNode):
             self.worker.submit(lambda: self._try_to_plan(track))
 
     def _plan(self, track: Track, learned: Learned | None) -> None:
-        settings = self._settings.changed(self._estimated)
+        settings = self._friction.applied_to(self._settings)
         self._publish(plan_speed(track, self._vehicle, settings, learned))
         self._track, self._learned = track, learned
         if learned and learned.track != track.checksum:
@@ -67,17 +71,23 @@ class PlannerNode(GriplineNode):
         except GriplineError as error:
             self.get_logger().error(f"staying on the old track: '{track.name}': {error}")
 
+    def _note_request(self, parameters: list[Parameter]) -> SetParametersResult:
+        """The settings alone would not show a friction that is set to the value that it has."""
+        self._requested = {parameter.name for parameter in parameters}
+        return SetParametersResult(successful=True)
+
     def _prepare_settings(self, settings: PlannerSettings) -> Commit:
-        if settings.learned != self._settings.learned and (self._practising or self._estimated):
+        friction = self._friction.after_setting(self._requested, settings)
+        if settings.learned != self._settings.learned and (self._practising or friction.estimated):
             cause = "cannot change while the practice node or the grip node feeds the planner"
             raise InputError(cause, place="planner.learned")
         learned, profile = self._learned, None
         if track := self._track:
             learned = learned_after(self._settings, settings, learned, track, self._vehicle)
-            profile = plan_speed(track, self._vehicle, settings.changed(self._estimated), learned)
+            profile = plan_speed(track, self._vehicle, friction.applied_to(settings), learned)
 
         def commit() -> None:
-            self._settings, self._learned = settings, learned
+            self._settings, self._learned, self._friction = settings, learned, friction
             if profile:
                 self._publish(profile)
 

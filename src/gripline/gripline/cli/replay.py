@@ -99,6 +99,7 @@ def _set_up(bag: BagReader, configured: dict[str, Any], changes: dict[str, Any])
     from gripline.analysis.recorded_setup import practises, read_setup
     from gripline.analysis.replay.chain import Setup
     from gripline.analysis.topics import plan_name
+    from gripline.control.registry import is_racing
     from gripline.settings import dotted
     from gripline.sim.scenario import RunSettings
     from gripline.track.loading import load_track
@@ -131,6 +132,8 @@ def _set_up(bag: BagReader, configured: dict[str, Any], changes: dict[str, Any])
     )
     if changes.get("controller", before.controller) != before.controller:
         before = before.changed({"steering": {}})  # Those gains were another law's.
+    if is_racing(changes.get("controller", before.controller)):  # it has no speed law
+        before = before.changed({"longitudinal": {}})
     settings = before.changed(changes, "--set")
 
     profiles = [] if track else recorded.profiles

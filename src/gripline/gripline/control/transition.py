@@ -25,7 +25,7 @@ from gripline.vehicle.state import VehicleState
 _SHORTEST = 3.0  # time scales
 _SWERVE, _BRAKING = 0.04, 0.5  # of the planned grip: for moving over, and for slowing down
 _PEAK_SLOPE, _PEAK_BEND = 1.78, 5.78  # of the quartic that sheds speed, and of `fade`
-_WIDEST, _STEEPEST = 6.0, 0.7  # wheelbases and radians between two lines that run together
+WIDEST, STEEPEST = 6.0, 0.7  # wheelbases and radians between two lines that run together
 _LONGEST, _BEHIND = 0.7, 0.1  # of a lap
 _MOST_SAMPLES, _SPARE_SAMPLES = 2000, 20
 _NEWTON_STEPS = 6
@@ -44,7 +44,7 @@ def check_within_reach(track: Track, vehicle: Vehicle, state: VehicleState) -> N
         return
     s, lateral, heading = Matcher(track).locate(state.x, state.y, state.yaw)
     distance = math.hypot(lateral, max(-s, s - track.length, 0.0))
-    if distance > _WIDEST * vehicle.wheelbase or abs(heading) > _STEEPEST:
+    if distance > WIDEST * vehicle.wheelbase or abs(heading) > STEEPEST:
         raise InputError(
             f"the car is {distance:.1f} m from '{track.name}' and {abs(heading):.2f} rad off its "
             "heading, and cannot join it while moving",
@@ -92,14 +92,14 @@ class Transition:
         new, ahead = self._new, self._ahead(self._new.s[near])
         place, tangent = (new.x + 1j * new.y)[near], np.exp(1j * new.heading[near])
         abreast, gap, angle = _abreast(old, old_s + ahead, place, tangent)
-        apart = (np.abs(gap) > _WIDEST * vehicle.wheelbase) | (np.abs(angle) > _STEEPEST)
+        apart = (np.abs(gap) > WIDEST * vehicle.wheelbase) | (np.abs(angle) > STEEPEST)
         apart |= np.abs(gap.real) > new.step
         room = min(
             ahead[apart & (ahead > 0)].min(initial=ahead[-1]),
             _LONGEST * new.length if new.closed else math.inf,
         )
         room, gap = max(room, new.step), gap.imag
-        angle = np.clip(angle, -_STEEPEST, _STEEPEST)
+        angle = np.clip(angle, -STEEPEST, STEEPEST)
 
         # Whatever the old plan allowed, the car does not speed up beyond the new one.
         after = new.speed[near]

@@ -8,20 +8,19 @@ from typing import TYPE_CHECKING
 
 from gripline.arrays import maker
 from gripline.control.safety.status import GateStatus
-from gripline.driver import Driver
+from gripline.driver import Driver, grip_estimator
 from gripline.estimation.ekf import Estimator
-from gripline.estimation.grip.on_board import OnBoardGrip
 from gripline.estimation.readings import PoseReading, Readings
 from gripline.learning.cutting import DrivenLap
 from gripline.learning.notebook import Notebook
-from gripline.sim.records import Tick, Truth
-from gripline.sim.scenario import RunSettings, Scenario
+from gripline.sim.records import Tick
+from gripline.sim.scenario import Scenario
 from gripline.sim.simulator import Simulator
-from gripline.vehicle.parameters import Vehicle
-from gripline.vehicle.state import VehicleState
 
 if TYPE_CHECKING:
     from gripline.learning.practice import Practice
+
+__all__ = ["Lap", "grip_estimator"]
 
 _tick = maker(Tick)
 
@@ -36,9 +35,8 @@ class Lap:
         track, vehicle, settings = scenario.track, scenario.vehicle, scenario.settings
         self.simulator = Simulator(track, vehicle, settings.sim)
         self._estimator = Estimator(vehicle, settings.estimator, real_time=False)
-        self._driver = Driver(track, vehicle, settings=settings, learned=scenario.learned)
-        self._grip = grip_estimator(vehicle, settings)
-        self._new_mu: float | None = None
+        driving = settings.changed({"practice.enabled": False})  # that is this class's work
+        self._driver = Driver(track, vehicle, settings=driving, learned=scenario.learned)
         self.statuses: list[GateStatus] = []
         self.practice = _practice(scenario) if settings.practice.enabled else None
         self._has_learnt = False
@@ -55,10 +53,10 @@ class Lap:
                 self.practice.cutter.follow(driver.profile)
             if state is None:
                 tick = Tick(truth, readings, None, None, None, None)
-            elif self._grip:
-                tick = self._decide_with(self._grip, truth, readings, state)
             else:
-                tick = _tick((truth, readings, *driver.decide(state), None, None, None, None))
+                before, decision = driver.profile, driver.decide(state)
+                plan = None if driver.profile is before else driver.profile
+                tick = _tick((truth, readings, *decision, driver.grip_estimate, plan, None, None))
             if driver.recovery is not recovery:
                 tick = tick._replace(recovery=(recovery := driver.recovery))
             if driver.status is not status:
@@ -86,26 +84,6 @@ class Lap:
             lap = lap or cutter.finish()
         self._has_learnt = lap is not None
         return tick._replace(notebook=practice.learn(lap)) if lap else tick
-
-    def _decide_with(
-        self, grip: OnBoardGrip, truth: Truth, readings: Readings, state: VehicleState
-    ) -> Tick:
-        """As in the graph, a plan for one tick's friction is followed from the next."""
-        driver, plan = self._driver, None
-        if self._new_mu:
-            driver.follow(mu=self._new_mu)
-            plan = driver.profile
-        estimate, self._new_mu = grip.step(state, readings.imu, readings.steer)
-        driver.take_grip(estimate)
-        return Tick(truth, readings, *driver.decide(state), estimate, plan)
-
-
-def grip_estimator(vehicle: Vehicle, settings: RunSettings) -> OnBoardGrip | None:
-    """The grip estimator, if `settings` switch it on."""
-    if not settings.grip.running:
-        return None
-    has_pose = not settings.estimator.dead_reckoning
-    return OnBoardGrip(vehicle, settings.grip, settings.planner.mu, has_pose)
 
 
 def _practice(scenario: Scenario) -> Practice:

@@ -17,12 +17,13 @@ from gripline.planning.learned import Learned
 from gripline.planning.line.easing import ease_path
 from gripline.planning.profile import SpeedProfile
 from gripline.planning.speed import plan_speed
-from gripline.sim.lap import grip_estimator
 from gripline.sim.scenario import RunSettings
 from gripline.track.matching import Matcher
 from gripline.track.track import Track
 from gripline.vehicle.parameters import Vehicle
 from gripline.vehicle.state import Command
+
+_FROM_OUTSIDE = ("emergency_stop", "dead_man", "silent_outputs", "gate_paused")
 
 
 class Setup(NamedTuple):
@@ -46,9 +47,11 @@ class Chain(Driver):
     def __init__(self, setup: Setup) -> None:
         vehicle, settings = setup.vehicle, setup.settings
         first = next(iter(setup.learned.values()), None)
-        super().__init__(setup.tracks[0], vehicle, settings=settings, learned=first)
+        # Plans change as recorded, so neither practice nor the grip estimate makes new ones.
+        as_recorded = {"practice.enabled": False, "grip.feed_planner": False}
+        driving = settings.changed(as_recorded | {"grip.enabled": settings.grip.running})
+        super().__init__(setup.tracks[0], vehicle, settings=driving, learned=first)
         self._estimator = Estimator(vehicle, settings.estimator)
-        self._grip = grip_estimator(vehicle, settings)
         self._engaged = True
         self.changes_plan = len(setup.profiles) > 1
         self.statuses = [self.status]
@@ -102,9 +105,9 @@ class Chain(Driver):
             self.take_plan(PlanTaken(0.0, request, plan_name(profile)))
 
     def take_status(self, status: GateStatus) -> None:
-        """Do as the operator did. The gate's other faults are for today's gate to find."""
+        """Stop for what the bag's readings do not show. Today's gate is to find the rest."""
         engaged = status.mode == "engaged"
-        if status.fault in ("emergency_stop", "dead_man") and not engaged:
+        if status.fault in _FROM_OUTSIDE and not engaged:
             self.emergency_stop()
         elif engaged and not self._engaged and status.time:
             settings = self._settings.gate_settings().changed({"auto_engage": True})
@@ -120,8 +123,6 @@ class Chain(Driver):
         """The command for these readings, once there is a state."""
         state = self._estimator.step(readings)
         self.sense(readings)
-        if self._grip and state:  # plans change as recorded, so only the envelope is fed
-            self.take_grip(self._grip.step(state, readings.imu, readings.steer)[0])
         if self._settings.gate.dead_man:
             self.hold_dead_man()
         command = self.step(state) if state else None

@@ -11,13 +11,13 @@ class GateSettings(Settings):
     """When the gate stops the car. Limits that are left unset come from the car and the road."""
 
     auto_engage: bool = False
-    """Let the node drive from the first state, unasked and unchecked. For simulation."""
+    """Let the node drive from the first state, unasked, if the car may set off. For simulation."""
     timeout_s: float = Field(default=0.075, gt=0, le=60)
     """Longest time without a sound state or request; at least 2.5 periods of the state."""
     watch_pose: bool = True
-    """Stop if the pose jumps or freezes, or if a pose sensor that has reported falls silent."""
+    """Stop if the pose jumps or freezes, or if poses cease or go unused."""
     pose_timeout_s: float | None = Field(default=None, gt=0, le=3600)
-    """Longest silence of the pose sensor. By default 5.5 of its periods, and at least 0.1 s."""
+    """Longest time without a pose that is used. By default 5.5 periods, and at least 0.1 s."""
     max_pose_jump_m: float | None = Field(default=None, gt=0, le=1e4)
     """Largest step in position, beyond its usual noise. By default half the car's width."""
     watch_path_error: bool = True

@@ -14,6 +14,8 @@ FaultName = Literal[
     "silent_matcher",
     "silent_steering",
     "silent_longitudinal",
+    "silent_outputs",
+    "gate_paused",
     "non_finite_request",
     "path_error",
     "sideslip",
