@@ -4,7 +4,7 @@ from launch.actions import LogInfo
 
 from gripline.analysis.run_folder import claim_folder
 from gripline_bringup.graph import RECORDER, RESTART_DELAY_S, RESTARTED, chosen
-from gripline_bringup.launching import DRIVING, Launch, describe
+from gripline_bringup.launching import DRIVING, Launch, describe, once_recording
 from gripline_bringup.setup_vehicle import OPTION_KEYS, set_up_vehicle
 from launch import Action, LaunchDescription
 
@@ -30,12 +30,13 @@ def start(launch: Launch) -> list[Action]:
     nodes = launch.with_display(chosen(setup.nodes, given.get("nodes")))
     folder = claim_folder(given["out"]) if "out" in given else None
     parameters = setup.write(launch.scratch, folder)
+    stack = [
+        launch.node(node, parameters, respawn=node in RESTARTED, respawn_delay=RESTART_DELAY_S)
+        for node in nodes
+    ]
     return [
         LogInfo(msg=setup.describe()),
         # First, so that a missing RViz is found before any node starts.
         *launch.rviz(setup.vehicle, setup.settings.use_sim_time),
-        *(
-            launch.node(node, parameters, respawn=node in RESTARTED, respawn_delay=RESTART_DELAY_S)
-            for node in ((*nodes, RECORDER) if folder else nodes)
-        ),
+        *(once_recording(launch.node(RECORDER, parameters), stack) if folder else stack),
     ]

@@ -28,7 +28,7 @@ jobs:
       # Straight through launch_test, because pytest would skip them if it were missing.
       - name: Run the launch tests
         run: |
-          for name in lap fault replay; do
+          for name in lap fault replay vehicle; do
             docker run --rm --env PYTHONPATH=/opt/gripline/test gripline \
               /opt/venv/bin/python -m launch_testing.launch_test \
               "/opt/gripline/test/launch/${name}_launch.py"

@@ -8,6 +8,8 @@
 
   <exec_depend>gripline</exec_depend>
   <exec_depend>gripline_ros</exec_depend>
+  <exec_depend>rcl_interfaces</exec_depend>
+  <exec_depend>rclpy</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -28,7 +28,7 @@ def in_workspace(package):
     not importlib.util.find_spec("launch_testing"),
     reason="launch_testing comes with a ROS 2 distribution, and the ROS wheels lack it",
 )
-@pytest.mark.parametrize("name", ["lap", "fault", "replay"])
+@pytest.mark.parametrize("name", ["lap", "fault", "replay", "vehicle"])
 def test_through_launch_testing(name, tmp_path):
     file = Path(__file__).with_name(f"{name}_launch.py")
     paths = os.pathsep.join(filter(None, (str(ROOT / "test"), os.environ.get("PYTHONPATH"))))

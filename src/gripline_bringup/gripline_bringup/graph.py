@@ -63,6 +63,10 @@ A new map, planner or `practice` would undo what was set or learnt while driving
 `outputs` or `by_wire` could set a car off that nobody has engaged again.
 """
 RESTART_DELAY_S = 1.0
+RECORDER_START_S = 30.0
+"""The longest that a vehicle's other nodes wait for the recorder."""
+RECORDING = "recording into"
+"""What the recorder prints once it listens."""
 
 
 def optional(nodes: tuple[NodeSpec, ...], settings: DriverSettings) -> tuple[NodeSpec, ...]:

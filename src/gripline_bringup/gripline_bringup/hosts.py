@@ -8,13 +8,13 @@ import subprocess
 import sys
 from collections.abc import Mapping, Sequence
 
-from gripline_bringup.graph import NodeSpec
+from gripline_bringup.graph import RECORDER, NodeSpec
 from gripline_ros.node import GriplineNode
 from gripline_ros.process import Process
 
 FINISH = signal.SIGUSR1
 """Asks a node's process to finish its work, and to stay in the graph."""
-_GRACE_S = 3.0
+_GRACE_S, _RECORDER_GRACE_S = 3.0, 30.0
 
 
 class Composed:
@@ -82,9 +82,9 @@ class Separate:
         """Leave no process behind."""
         for child in self._children.values():
             child.terminate()
-        for child in self._children.values():
+        for node, child in self._children.items():
             try:
-                child.wait(_GRACE_S)
+                child.wait(_RECORDER_GRACE_S if node is RECORDER else _GRACE_S)
             except subprocess.TimeoutExpired:
                 child.kill()
                 child.wait()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import atexit
+import os
 import tempfile
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
@@ -10,7 +11,15 @@ from pathlib import Path
 from typing import Any
 
 from launch.action import Action
-from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
+from launch.actions import (
+    DeclareLaunchArgument,
+    LogInfo,
+    OpaqueFunction,
+    RegisterEventHandler,
+    Shutdown,
+    TimerAction,
+)
+from launch.event_handlers import OnProcessExit, OnProcessIO
 from launch.launch_context import LaunchContext
 from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
@@ -19,10 +28,11 @@ from gripline.cli.scenario import with_switches
 from gripline.errors import InputError
 from gripline.files import parse_yaml
 from gripline.vehicle.parameters import Vehicle
-from gripline_bringup.graph import DISPLAY, NodeSpec
+from gripline_bringup.graph import DISPLAY, RECORDER_START_S, RECORDING, NodeSpec
 from gripline_bringup.network import confine, private_domain
 from gripline_bringup.rviz import write_view
 from gripline_bringup.setup_vehicle import checked_namespace
+from gripline_ros.launcher import LAUNCHER
 
 DRIVING = {
     "track": "A track preset's name, or a track file.",
@@ -90,8 +100,9 @@ class Launch:
             executable=spec.name,
             namespace=self._namespace,
             parameters=[parameters],
-            output="screen",
-            sigterm_timeout="60",  # the recorder writes its report as it stops
+            output="both",  # a node keeps no log file itself, or it could wait for the disk
+            additional_env={LAUNCHER: str(os.getpid())},
+            sigterm_timeout="60",  # the car is stopped first, and the report written
             **options,
         )
 
@@ -125,6 +136,30 @@ def describe(
         for name, description in arguments.items()
     ]
     return LaunchDescription([*declared, OpaqueFunction(function=begin)])
+
+
+def once_recording(recorder: Action, others: list[Action]) -> list[Action]:
+    """Start `recorder`, and `others` once it listens, has died or has taken too long."""
+    heard = b""
+
+    def start_others(context: LaunchContext) -> list[Action]:
+        waiting, others[:] = list(others), []
+        return [] if context.is_shutdown else waiting
+
+    def on_text(event: Any) -> Action | None:
+        nonlocal heard
+        heard = heard[-len(RECORDING) :] + event.text
+        return OpaqueFunction(function=start_others) if RECORDING.encode() in heard else None
+
+    def on_exit(_: Any, context: LaunchContext) -> list[Action]:
+        return start_others(context)
+
+    return [
+        RegisterEventHandler(OnProcessIO(target_action=recorder, on_stderr=on_text)),
+        RegisterEventHandler(OnProcessExit(target_action=recorder, on_exit=on_exit)),
+        TimerAction(period=RECORDER_START_S, actions=[OpaqueFunction(function=start_others)]),
+        recorder,
+    ]
 
 
 def end_run(event: Any, context: LaunchContext) -> list[Action]:

@@ -23,7 +23,8 @@ from gripline.cli.running import INTERRUPTED, conclude
 from gripline.settings import Settings
 from gripline.sim.records import Outcome
 from gripline.sim.scenario import RunSettings, Scenario
-from gripline_bringup.graph import BRIDGE, PRACTICE
+from gripline_bringup.graph import BRIDGE, PRACTICE, RECORDING
+from gripline_bringup.undisturbed import undisturbed
 from gripline_ros.coordination import PRACTICE_OVER, PROGRESS, RECORDED_UNTIL, Progress
 from gripline_ros.node import GriplineNode
 from gripline_ros.parameters import declare_settings
@@ -168,9 +169,12 @@ class RecorderNode(GriplineNode):
 
 def main() -> None:
     """Record until the run ends, and finish the run folder. Exit status 1 if the run failed."""
-    with exit_on_error(), Process(sys.argv) as process:
+    with undisturbed(), exit_on_error(), Process(sys.argv) as process:
         recorder = process.add(RecorderNode())
+        begin_ending = process.ending_of(recorder)
+        print(RECORDING, recorder.folder, file=sys.stderr, flush=True)
         process.spin_until(lambda: recorder.ended or process.interrupted)
+        process.spin_until(begin_ending())
         process.spin_until(recorder.wind_down())
         process.finish(recorder)
         if recorder.simulated:

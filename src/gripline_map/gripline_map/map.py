@@ -10,6 +10,7 @@ from gripline.planning.speed import PlannerSettings, plan_speed
 from gripline.settings import Settings
 from gripline.track.loading import load_track
 from gripline.track.track import Track
+from gripline_ros.emergency_stop import remember_emergency_stop
 from gripline_ros.node import GriplineNode
 from gripline_ros.parameters import Commit, declare_settings
 from gripline_ros.process import run_node
@@ -32,6 +33,7 @@ class MapNode(GriplineNode):
         self._state, self._profile = self.latest(STATE), self.latest(PROFILE)
         self._status = self.latest(GATE_STATUS)
         self._limits = declare_settings(self, GateSettings, "gate")
+        remember_emergency_stop(self)
         self._take(self._load(self.declare_live(TrackSource, "", self._prepare_track)))
 
     def _load(self, source: TrackSource) -> Track:

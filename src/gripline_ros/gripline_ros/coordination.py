@@ -39,6 +39,7 @@ def _build_progress(fraction: float, completed: bool, failure: str, *rest: Any) 
 
 
 TIME = FixedCodec("rosgraph_msgs/msg/Clock", [], {}, float, lambda time: (time,), stamp="clock")
+TEXT = VariableCodec("std_msgs/msg/String", ["data"], {}, str, lambda text: (text,))
 
 PRESENCE: Topic[Presence] = Topic("sim/presence", Delivery.LATCHED, VariableCodec(
     "gripline_msgs/msg/Presence", Presence._fields, {}, Presence,
@@ -52,9 +53,7 @@ PROGRESS: Topic[Progress] = Topic("sim/progress", Delivery.RELIABLE, VariableCod
 ))  # fmt: skip
 NO_STATE: Topic[float] = Topic("sim/no_state", Delivery.RELIABLE, TIME)
 """In lockstep, a time at which the estimator has no state, so that no command will come."""
-PLAN_HEARD: Topic[str] = Topic("sim/plan_heard", Delivery.RELIABLE, VariableCodec(
-    "std_msgs/msg/String", ["data"], {}, str, lambda node: (node,),
-))  # fmt: skip
+PLAN_HEARD: Topic[str] = Topic("sim/plan_heard", Delivery.RELIABLE, TEXT)
 """In lockstep with a node that feeds the planner, the name of one that has taken in a plan."""
 RECORDED_UNTIL: Topic[float] = Topic("sim/recorded_until", Delivery.RELIABLE, TIME)
 """How far the recorder has come. In lockstep the bridge stays close to it."""

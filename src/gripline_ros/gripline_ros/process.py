@@ -4,26 +4,33 @@ from __future__ import annotations
 
 import faulthandler
 import gc
+import math
 import signal
 import sys
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from types import TracebackType
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import rclpy
 from rclpy.duration import Duration
 from rclpy.signals import SignalHandlerOptions
 
 from gripline.errors import GriplineError, InputError
+from gripline_ros.ending import Ending
 from gripline_ros.executor import Executor
+from gripline_ros.launcher import launcher_gone
 from gripline_ros.node import GriplineNode
+from gripline_ros.streams import direct_stderr, unblocked_streams
 
 N = TypeVar("N", bound=GriplineNode)
 _POLL_S = 0.05
 _LEAVING_S = 15.0
 """The longest that DDS may take to let go of one node."""
-_STANDARD_ERROR = 2
+_ECHO_S = 0.25
+"""A wrapper such as `timeout` passes on a Ctrl-C that the terminal has delivered as well."""
+_NO_LOG_FILE = ("--ros-args", "--disable-external-lib-logs")  # writing it would wait for the disk
 
 
 class Process:
@@ -35,15 +42,17 @@ class Process:
         self.nodes: list[GriplineNode] = []
         self._finished: list[GriplineNode] = []
         self.interrupted = False
+        self.insisted = False
+        """Whether Ctrl-C has come on top of an earlier request to end."""
+        self._asked_at = math.inf
+        self._handlers: dict[int, Any] = {}
 
     def __enter__(self) -> Process:
-        stops = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-        self._handlers = {
-            stop: signal.signal(stop, self._interrupt)
-            for stop in stops
-            if stop is not signal.SIGHUP or signal.getsignal(stop) is not signal.SIG_IGN  # nohup
-        }
-        rclpy.init(args=self._arguments, signal_handler_options=SignalHandlerOptions.NO)
+        self._handle(self._interrupt, signal.SIGINT, signal.SIGTERM)
+        if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # nohup
+            self._handle(self._interrupt, signal.SIGHUP)
+        arguments = sys.argv if self._arguments is None else self._arguments
+        rclpy.init(args=[*arguments, *_NO_LOG_FILE], signal_handler_options=SignalHandlerOptions.NO)
         self._executor = Executor()
         return self
 
@@ -58,6 +67,18 @@ class Process:
             rclpy.try_shutdown()
         for stop, handler in self._handlers.items():
             signal.signal(stop, handler)
+
+    def never_suspend(self) -> None:
+        """For a process that drives a car: the terminal can ask it to end, but not halt it."""
+        self._handle(self._interrupt, signal.SIGTSTP, signal.SIGQUIT)
+        self._handle(signal.SIG_IGN, signal.SIGTTIN, signal.SIGTTOU)
+
+    def ending_of(self, node: GriplineNode) -> Callable[[], Callable[[], bool]]:
+        """Call the result when `node` is to end. That tells when the car no longer needs it."""
+        if node.graph.nodes:  # a simulation or a replay
+            return lambda: lambda: True
+        self.never_suspend()
+        return Ending(node).begin
 
     def add(self, node: N) -> N:
         self.nodes.append(node)
@@ -80,6 +101,8 @@ class Process:
         """Run callbacks until `condition` holds. Raises `NodeError` if one of them fails."""
         while not condition():
             self._executor.spin_briefly()
+            if launcher_gone():
+                self.interrupted = True
 
     def _destroy_finished(self) -> None:
         while self._finished:
@@ -89,8 +112,14 @@ class Process:
                     publisher.wait_for_all_acked(Duration(seconds=_POLL_S))
                 node.destroy_node()
 
-    def _interrupt(self, *_: object) -> None:
-        self.interrupted = True
+    def _handle(self, handler: Any, *numbers: int) -> None:
+        for number in numbers:
+            self._handlers.setdefault(number, signal.signal(number, handler))
+
+    def _interrupt(self, number: int, _: object) -> None:
+        now = time.monotonic()
+        self.insisted |= number == signal.SIGINT and now - self._asked_at > _ECHO_S
+        self.interrupted, self._asked_at = True, min(self._asked_at, now)
 
 
 @contextmanager
@@ -100,7 +129,7 @@ def _exit_if_stuck() -> Iterator[None]:
     Fast DDS can deadlock as a peer leaves (eProsima/Fast-DDS#6502). `rclpy` then waits for it
     with the interpreter's lock held, so no Python thread or signal handler could step in.
     """
-    faulthandler.dump_traceback_later(_LEAVING_S, exit=True, file=_STANDARD_ERROR)
+    faulthandler.dump_traceback_later(_LEAVING_S, exit=True, file=direct_stderr())
     try:
         yield
     finally:
@@ -113,15 +142,19 @@ def run_node(
     finish_asked: Callable[[], bool] = bool,
 ) -> None:
     """The `main` of a node in a process of its own. Asked to finish, it does so but stays."""
-    with exit_on_error(), Process() as process:
+    with unblocked_streams(), exit_on_error(), Process() as process:
         node = process.add(build())
+        begin_ending = process.ending_of(node)
         gc.freeze()  # A new plan can set off a full collection, which would stall the loop.
 
         def ended() -> bool:
             return process.interrupted or orphaned()
 
         process.spin_until(lambda: ended() or finish_asked())
-        if not ended():
+        if ended():
+            over = begin_ending()
+            process.spin_until(lambda: finish_asked() or over())
+        else:
             node.finish()
             process.spin_until(ended)
 

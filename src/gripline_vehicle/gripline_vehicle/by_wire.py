@@ -8,7 +8,7 @@ from gripline.analysis.topics import COMMAND, STATE, STEER
 from gripline.control.by_wire.layer import ByWireLayer
 from gripline.estimation.readings import SteerReading
 from gripline.vehicle.state import Command, VehicleState
-from gripline_ros.node import GriplineNode
+from gripline_ros.ending import EssentialNode
 from gripline_ros.process import run_node
 
 _OUTPUTS = {
@@ -19,7 +19,7 @@ _OUTPUTS = {
 }
 
 
-class ByWireNode(GriplineNode):
+class ByWireNode(EssentialNode):
     """Answers each command with torque, throttle, pressure and gear, and is otherwise silent."""
 
     def __init__(self) -> None:

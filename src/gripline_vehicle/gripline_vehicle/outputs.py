@@ -2,69 +2,62 @@
 
 from __future__ import annotations
 
-from operator import attrgetter
-
-from rclpy.qos import QoSProfile
-
-from gripline.adapters.outputs import Fields, Outputs, OutputSettings
+from gripline.adapters.outputs import OutputSettings
 from gripline.adapters.silence import Silence
-from gripline.analysis.messages import to_stamp
-from gripline.analysis.topics import BODY_FRAME, COMMAND, STATE
+from gripline.analysis.topics import COMMAND, STATE, TRACK
 from gripline.vehicle.state import Command
-from gripline_ros.node import GriplineNode, steady_clock
+from gripline_ros.emergency_stop import remember_emergency_stop
+from gripline_ros.ending import EssentialNode
+from gripline_ros.node import steady_clock
 from gripline_ros.parameters import declare_settings
 from gripline_ros.process import run_node
-from gripline_vehicle.foreign import check_topic, foreign_class
+from gripline_ros.safety_topics import OUTPUTS_HEARTBEAT, OUTPUTS_SETTINGS
+from gripline_vehicle.drive_topic import DriveTopic
 
 _WATCH_S = 0.02
 
 
-class OutputsNode(GriplineNode):
+class OutputsNode(EssentialNode):
     """Turns `command` into the car's own message, and brakes the car if it falls silent."""
 
     def __init__(self) -> None:
         super().__init__("outputs")
         settings = declare_settings(self, OutputSettings, "outputs")
-        self._outputs = Outputs(self.declare_vehicle(), settings)
+        self._drive = DriveTopic(self, self.declare_vehicle(), settings)
         self._silence, self._steady = Silence(settings.timeout_s), steady_clock()
-        self._kind = foreign_class(self._outputs.message_type)
-        check_topic(self, settings.topic, "outputs.topic")
-        self._publisher = self.create_publisher(self._kind, settings.topic, QoSProfile(depth=1))
-        self._driven = self._braking = False
-        self.subscribe(STATE, self._outputs.take_state)
+        self._last: Command | None = None
+        self._braking = False
+        self._beat = self.advertise(OUTPUTS_HEARTBEAT)
+        in_force = settings.changed({"topic": self._drive.name})
+        self.advertise(OUTPUTS_SETTINGS)(in_force.model_dump_json())
+        remember_emergency_stop(self)
+        self.subscribe(TRACK, self._drive.outputs.take_track)
+        self.subscribe(STATE, self._drive.outputs.take_state)
         self.subscribe(COMMAND, self._on_command)
         self.every(_WATCH_S, self._watch)
 
     def finish(self) -> None:
         """Some cars keep their last command for ever, so the last one stops them."""
-        if self._driven:
-            self._send(*self._outputs.halt())
+        if self._last:
+            self._drive.publish(*self._drive.outputs.halt())
 
     def _on_command(self, command: Command) -> None:
-        self._driven, self._braking = True, False
         self._silence.hear(*self._clocks())
-        self._send(command.time, self._outputs.convert(command))
+        self._drive.send(command)
+        self._last, self._braking = command, False
+        self._beat(command.time)
 
     def _watch(self) -> None:
+        self._beat(self._last.time if self._last else 0.0)
         if (period := self._silence.overdue(*self._clocks())) is None:
             return
-        self._send(*self._outputs.brake(period))
+        self._drive.publish(*self._drive.outputs.brake(period))
         if not self._braking:
             self._braking = True
             self.get_logger().warning("commands have stopped: braking, with the steering held")
 
     def _clocks(self) -> tuple[float, float]:
         return self.get_clock().now().nanoseconds / 1e9, self._steady.now().nanoseconds / 1e9
-
-    def _send(self, time: float, fields: Fields) -> None:
-        message = self._kind()
-        if header := getattr(message, "header", None):
-            header.stamp.sec, header.stamp.nanosec = to_stamp(time)
-            header.frame_id = BODY_FRAME
-        for path, value in fields.items():
-            owner, _, name = path.rpartition(".")
-            setattr(attrgetter(owner)(message) if owner else message, name, value)
-        self._publisher.publish(message)
 
 
 def main() -> None:

@@ -101,7 +101,7 @@ class Outputs:
         if not math.isfinite(sum(command)):
             return self.brake(0.0)[1]
         period = command.time - self._last.time
-        if not abs(period) < 1:  # the first command, or the first after a pause
+        if not abs(period) < _STATE_MEMORY:  # the first command, or the first after a pause
             self._setpoint.restart(self._speed)
         self._last = command
         return self._fields(command, min(period, _LONGEST_PERIOD) if period > 0 else 0.0)

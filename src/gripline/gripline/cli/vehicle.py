@@ -66,24 +66,25 @@ def vehicle(
     setup = set_up_vehicle(options, changed, config)
     provide_messages(messages.print)
     from gripline_bringup.supervisor import run_vehicle
+    from gripline_bringup.undisturbed import undisturbed
 
     folder = claim_folder(out) if out else None
     nodes = [*setup.nodes, *([DISPLAY] if display else []), *([RECORDER] if folder else [])]
     messages.print(setup.describe())
     messages.print("Type engage to drive. Ctrl-C stops the car and ends.", style="dim")
-    with tempfile.TemporaryDirectory(prefix="gripline-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="gripline-") as scratch, undisturbed():
         parameters = setup.write(Path(scratch), folder)
         file = setup.settings.practice.enabled and read_parameters(parameters)["practice.file"]
         arguments = ["--ros-args", "--params-file", str(parameters), "-r", remapping]
         ending = run_vehicle(nodes, arguments, processes, messages.print)
-    lines = {"Gate": ": ".join(filter(None, (ending.mode, ending.fault)))}
-    if folder:
-        from gripline.analysis.bag_report import write_drive_results
+        lines = {"Gate": ": ".join(filter(None, (ending.mode, ending.fault)))}
+        if folder:
+            from gripline.analysis.bag_report import write_drive_results
 
-        lines |= write_drive_results(folder)
-        lines["Run folder"] = str(folder).encode(errors="replace").decode()
-    result = {**ending._asdict(), "run_folder": folder and str(folder)}
-    result |= {"learned_file": file} if file else {}
-    show(result, lines | lap_lines(result), as_json)
+            lines |= write_drive_results(folder)
+            lines["Run folder"] = str(folder).encode(errors="replace").decode()
+        result = {**ending._asdict(), "run_folder": folder and str(folder)}
+        result |= {"learned_file": file} if file else {}
+        show(result, lines | lap_lines(result), as_json)
     if ending.deaths:
         raise GriplineError(ending.deaths[0])
