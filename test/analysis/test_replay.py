@@ -112,6 +112,18 @@ def test_a_change_shows(run, tmp_path, options, differs):
     assert result["first_difference_s"] < 3
 
 
+def test_a_bag_whose_racing_controller_ignored_a_speed_gain_is_replayed(run, tmp_path):
+    settings = "{controller: drift_pid, longitudinal: {speed_gain_nspm: 900.0}}"
+    with BagWriter(tmp_path / "bag") as bag:
+        ((_, description),) = records(run, topics.RUN)
+        bag.add(topics.RUN, description._replace(settings=settings))
+        for topic, record in records(run, topics.TRACK, topics.PROFILE):
+            bag.add(topic, record)
+        for topic, record in records(run, topics.POSE, topics.IMU, topics.COMMAND)[:200]:
+            bag.add(topic, record)
+    assert gripline("replay", tmp_path)["commands_compared"] > 10
+
+
 def test_a_fault_of_the_replayed_gate_is_named(run, tmp_path):
     (tmp_path / "other.yaml").write_text(TRACK.replace("0.04", "-0.04"))
     result = gripline("replay", run, "--track", tmp_path / "other.yaml", "--out", tmp_path)
