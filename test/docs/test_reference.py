@@ -126,8 +126,8 @@ def test_the_nodes_are_listed_with_their_packages():
 
 
 def test_the_nodes_that_are_restarted_are_listed():
-    rows = first_column("launch.md", "What dies")
-    restarted = {name for name, row in rows.items() if "is restarted" in row[1]}
+    rows = first_column("safety.md", "Process")
+    restarted = {name for name, row in rows.items() if "is restarted" in row[2]}
     assert restarted == {node.name for node in graph.RESTARTED}
 
 

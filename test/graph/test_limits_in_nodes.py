@@ -68,11 +68,11 @@ class Loop:
         tester.every(0.002, lambda: self._turns.append(None))
         self.now = 10.0
 
-    def tick(self, pose_age=0.0, sensors=True):
+    def tick(self, pose=START, sensors=True):
         self.now = 10.0 + (tick := next(self._ticks)) * self._period
         self._clock(self.now)
         if sensors and tick % 2:  # so that the IMU paces the estimator
-            self._pose(PoseReading(self.now - pose_age, *START))
+            self._pose(PoseReading(self.now, *pose))
         if sensors:
             self._imu(ImuReading(self.now, 0.0, 0.0, 0.0, 0.0, 0.0))
         self._turns.clear()
@@ -93,7 +93,7 @@ def test_the_gate_node_stops_for_discarded_poses(domain, tmp_path):
         loop = Loop(tester, wait, 0.02)
         loop.engage()
         for _ in range(20):
-            loop.tick(pose_age=5.0)
+            loop.tick(pose=(1e10, 0.0, 0.0))
         assert loop.status().fault == "pose_lost"
 
 

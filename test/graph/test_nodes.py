@@ -45,7 +45,7 @@ def test_our_serialised_messages_are_those_of_the_compiled_types(start):
         for node in NODES.values():
             process.add(node.build())
         unsent = {topics.RUN, topics.OUTCOME, coordination.NO_STATE, coordination.RECORDED_UNTIL}
-        unsent.add(topics.ODOMETRY)
+        unsent |= {topics.ODOMETRY, topics.POSE_WITH_COVARIANCE}
         unsent |= {topics.FILTERED_STEER, topics.HUMAN_COMMAND, topics.ASSISTED_COMMAND}
         unsent |= {topics.SOLVER_STATUS, topics.GRIP, topics.FRICTION, topics.RECOVERY}
         unsent |= {topics.LEARNED, coordination.PRACTICE_OVER, coordination.PLAN_HEARD}

@@ -38,7 +38,7 @@ def test_the_graph_learns_and_drives_the_same(tmp_path):
 @pytest.fixture
 def launch_with(monkeypatch):
     """Parses launch arguments. The ROS wheels lack `launch`, of which that needs nothing."""
-    parts = ("action", "actions", "launch_context", "launch_description")
+    parts = ("action", "actions", "event_handlers", "launch_context", "launch_description")
     for name in (
         "launch",
         *(f"launch.{part}" for part in parts),
