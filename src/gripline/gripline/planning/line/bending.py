@@ -12,6 +12,7 @@ from contextlib import suppress
 import casadi as ca
 import numpy as np
 from scipy import sparse
+from scipy.integrate import trapezoid
 
 from gripline.arrays import Array
 from gripline.errors import GriplineError, InputError
@@ -51,7 +52,7 @@ def straightened(
         excess = np.maximum(np.abs(bends) - limit, 0)
         density = bends**2 + (tether * offsets(line)) ** 2 + _EXCESS_WEIGHT * excess**2
         stations = line.path.stations
-        return float(np.trapezoid(np.resize(density, len(stations)), stations))
+        return float(trapezoid(np.resize(density, len(stations)), stations))
 
     line, reached = corridor.centre, np.inf
     for _ in range(_MOST_ROUNDS):
