@@ -12,7 +12,6 @@ from contextlib import suppress
 import casadi as ca
 import numpy as np
 from scipy import sparse
-from scipy.integrate import trapezoid
 
 from gripline.arrays import Array
 from gripline.errors import GriplineError, InputError
@@ -52,7 +51,9 @@ def straightened(
         excess = np.maximum(np.abs(bends) - limit, 0)
         density = bends**2 + (tether * offsets(line)) ** 2 + _EXCESS_WEIGHT * excess**2
         stations = line.path.stations
-        return float(trapezoid(np.resize(density, len(stations)), stations))
+        # NumPy 1 lacks `trapezoid`, and SciPy's is slow to import.
+        density = np.resize(density, len(stations))
+        return float(np.sum(np.diff(stations) * (density[1:] + density[:-1]) / 2))
 
     line, reached = corridor.centre, np.inf
     for _ in range(_MOST_ROUNDS):
