@@ -38,12 +38,17 @@ def fade(part: Symbolic) -> Symbolic:
     return 1 - part**3 * (10 - part * (15 - 6 * part))
 
 
+def distance_from(track: Track, s: float, lateral: float) -> float:
+    """How far a point is from the path, or from the nearer end of an open one."""
+    return math.hypot(lateral, 0.0 if track.closed else max(-s, s - track.length, 0.0))
+
+
 def check_within_reach(track: Track, vehicle: Vehicle, state: VehicleState) -> None:
     """Raise `InputError` if a moving car is too far from `track`, or from its heading, to join."""
     if not math.hypot(state.vx, state.vy) > creep_speed(vehicle):
         return
     s, lateral, heading = Matcher(track).locate(state.x, state.y, state.yaw)
-    distance = math.hypot(lateral, max(-s, s - track.length, 0.0))
+    distance = distance_from(track, s, lateral)
     if distance > WIDEST * vehicle.wheelbase or abs(heading) > STEEPEST:
         raise InputError(
             f"the car is {distance:.1f} m from '{track.name}' and {abs(heading):.2f} rad off its "

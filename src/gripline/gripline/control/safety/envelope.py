@@ -9,7 +9,7 @@ import numpy as np
 from gripline.control.handover import keep
 from gripline.control.safety.settings import GateSettings
 from gripline.control.safety.status import Fault
-from gripline.control.transition import STEEPEST, WIDEST, check_within_reach
+from gripline.control.transition import STEEPEST, WIDEST, check_within_reach, distance_from
 from gripline.errors import InputError
 from gripline.settings import given
 from gripline.track.matching import Matcher
@@ -82,8 +82,8 @@ class Envelope:
         if abs(error.heading) > STEEPEST:
             return Fault("path_error", f"{abs(error.heading):.2f} rad off the path's heading")
         track = self._roads.get(error.track)
-        outside = max(-error.s, error.s - track.length, 0.0) if track and not track.closed else 0.0
-        if (distance := math.hypot(error.lateral, outside)) > self._reach:
+        distance = distance_from(track, error.s, error.lateral) if track else abs(error.lateral)
+        if distance > self._reach:
             return Fault("path_error", f"{distance:.2f} m from the path, limit {self._reach:.2f} m")
         return None
 
