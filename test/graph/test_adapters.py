@@ -12,7 +12,7 @@ from itertools import count
 import numpy as np
 import pytest
 
-from gripline import Command, load_track
+from gripline import Command, VehicleState, load_track
 from gripline.analysis import topics
 from gripline.analysis.codecs import deserialize
 from gripline.track.matching import Matcher
@@ -189,6 +189,37 @@ def test_each_configuration_drives_and_brakes_when_commands_stop(
             wait(lambda step=step: len(sent) > step)
         wait(lambda: max(push for _, push in sent) > 0 >= sent[-1][1])
         assert [angle for angle, _ in sent] == pytest.approx([steering] * len(sent), abs=1e-3)
+
+
+@pytest.mark.parametrize("by", ["speed", "acceleration"])
+@pytest.mark.parametrize("left", ["states", "commands", "both"])
+def test_outputs_that_was_held_up_does_not_move_a_car_that_has_stopped(domain, tmp_path, left, by):
+    from ackermann_msgs.msg import AckermannDriveStamped
+
+    changes = {"outputs.ackermann_by": by}
+    with adapters(tmp_path, changes=changes, nodes=("outputs",)) as (tester, wait):
+        sent = []
+        tester.create_subscription(AckermannDriveStamped, "drive", lambda m: sent.append(m), 100)
+        show, command = tester.advertise(topics.STATE), tester.advertise(topics.COMMAND)
+
+        def report(time, speed, force, what="both"):
+            if what != "commands":
+                show(VehicleState(time, 0.0, 0.0, 0.0, speed, 0.0, 0.0))
+            if what != "states":
+                command(Command(time, 0.0, force, speed))
+
+        driving = tester.every(PERIOD, lambda: report(1.99, 3.0, 1.0))
+        wait(lambda: sent and sent[-1].drive.speed > 2)
+        driving.cancel()
+        report(2.0, 3.0, 1.0)  # it is still waiting when the node resumes
+        time.sleep(0.5)
+        tester.every(PERIOD, lambda: report(9.0, 0.0, -10.0, left))
+
+        def speeds():
+            return [each.drive.speed for each in sent if each.header.stamp.sec >= 2]
+
+        wait(lambda: len(speeds()) > 5)
+        assert max(speeds()) == 0
 
 
 def test_the_state_comes_from_tf_a_twist_and_a_mounted_imu_with_the_sensor_s_stamp(

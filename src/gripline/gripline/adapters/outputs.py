@@ -102,6 +102,8 @@ class Outputs:
             return self.brake(0.0)[1]
         period = command.time - self._last.time
         if not abs(period) < _STATE_MEMORY:  # the first command, or the first after a pause
+            if command.time - self._measured >= _STATE_MEMORY:  # the car may have stopped since
+                self._speed = 0.0
             self._setpoint.restart(self._speed)
         self._last = command
         return self._fields(command, min(period, _LONGEST_PERIOD) if period > 0 else 0.0)
@@ -114,6 +116,11 @@ class Outputs:
         time = max(self._measured, 0.0) if math.isnan(last.time) else last.time
         self._last = Command(time + period, last.steer, min(last.force, -force))
         return self._last.time, self._fields(self._last, period)
+
+    def restart(self) -> None:
+        """Others may have driven the car meanwhile, so start again from its measured speed."""
+        self._last = self._last._replace(time=math.nan)
+        self._setpoint.restart(0.0)
 
     def halt(self) -> tuple[float, Fields]:
         """As `brake`, for the last message of all."""

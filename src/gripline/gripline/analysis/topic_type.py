@@ -39,5 +39,9 @@ class Topic(Generic[R]):
         """Another topic of this kind."""
         return Topic(name, self.delivery, self._codec)
 
+    def best_effort(self) -> Topic[R]:
+        """The same topic, for a subscriber that would rather lose a message than get it late."""
+        return Topic(self.name, Delivery.SENSOR, self._codec)
+
     def __repr__(self) -> str:
         return f"Topic({self.name!r})"
