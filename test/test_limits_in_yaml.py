@@ -43,17 +43,21 @@ def test_a_written_null_is_taken(tmp_path, read, null):
     assert read(parameter_file(tmp_path, "planner:", f"  max_speed_mps: {null}"))[CAP] is None
 
 
-def test_a_blank_in_a_vehicle_file_is_refused(tmp_path):
+def test_a_vehicle_file_with_a_blank_opens_with_a_warning(tmp_path, caplog):
     path = tmp_path / "car.yaml"
-    path.write_text((PRESETS / "p1.yaml").read_text().split("roll:")[0] + "roll:\n")
-    with pytest.raises(InputError, match=r"car.yaml: line \d+: 'roll' is blank"):
-        load_vehicle(path)
+    path.write_text("roll:\n" + (PRESETS / "f1tenth.yaml").read_text())
+    assert load_vehicle(path) == load_vehicle("f1tenth").changed({"name": "car"})
+    assert "car.yaml: line 1: 'roll' is blank and so takes its default;" in caplog.text
 
 
-def test_a_track_may_still_have_a_blank_name(tmp_path):
+def test_a_track_with_blanks_opens_with_one_warning(tmp_path, caplog):
     path = tmp_path / "yard.yaml"
-    path.write_text("version: 1\nname:\nclosed: false\nsegments: [{type: straight, length_m: 9}]")
-    assert load_track(path).name == "yard"
+    straight = "- type: straight\n  length_m: 9\n  friction:\n"
+    path.write_text(f"version: 1\nname:\nclosed: false\nsegments:\n{straight * 3}")
+    track = load_track(path)
+    assert (track.name, track.length) == ("yard", 27)
+    (warning,) = caplog.messages
+    assert "line 7: 'friction' is blank and so takes its default, as do 2 more" in warning
 
 
 @pytest.mark.parametrize("text", [f"{CAP}=", f"{CAP}=#5", f"{CAP}=---", "planner={max_speed_mps}"])

@@ -140,22 +140,33 @@ def _copy_beside(path: Path) -> Path:
     return copy
 
 
-def read_yaml(path: Path, strict: bool = True) -> Any:
+def read_yaml(path: Path, blanks: list[str] | None = None) -> Any:
     """The plain data in a user's YAML file, as `parse_yaml` reads it."""
     text = read_text(path, MAX_YAML_BYTES)
     if not text.strip():
         raise InputError("the file is empty", path)
-    return parse_yaml(text, path, strict)
+    return parse_yaml(text, path, blanks)
 
 
-def parse_yaml(text: str, file: str | Path, strict: bool = True) -> Any:
+def read_stored_yaml(path: Path) -> Any:
+    """`read_yaml` for a track or a vehicle file, whose format allows blanks. They get a warning."""
+    values = read_yaml(path, blanks := list[str]())
+    if blanks:
+        more = f", as do {len(blanks) - 1} more" if blanks[1:] else ""
+        message = "%s: %s is blank and so takes its default%s; give a value or null"
+        logging.getLogger(__name__).warning(message, path, blanks[0], more)
+    return values
+
+
+def parse_yaml(text: str, file: str | Path, blanks: list[str] | None = None) -> Any:
     """The plain data in YAML text that came from `file`.
 
-    If `strict`, a blank value and a key that is given both dotted and nested are `InputError`s.
+    A blank value and a key that is given both dotted and nested are `InputError`s, unless there is
+    a list of `blanks`, which then receives the line and name of each blank key.
     """
     text = text.replace("\xa0", " ")
     try:
-        return load_yaml(text, strict)
+        return load_yaml(text, blanks)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         cause = error.problem

@@ -19,10 +19,30 @@ class AmbiguousError(yaml.MarkedYAMLError):
     """Valid YAML that may not mean what its writer meant."""
 
 
-def load_yaml(text: str, strict: bool = True) -> Any:
-    """The plain data in `text`. Raises PyYAML's errors, and if `strict` an `AmbiguousError`."""
+def load_yaml(text: str, blanks: list[str] | None = None) -> Any:
+    """The plain data in `text`. Raises PyYAML's errors, and an `AmbiguousError`.
+
+    YAML reads a blank as null, so a forgotten number would lift a limit. Blanks are refused, unless
+    there is a list of `blanks` in which to name them.
+    """
     _check_size(text)
-    return yaml.load(text, _StrictLoader if strict else _Loader)
+    loader = _Loader(text)
+    try:
+        root = loader.get_single_node()
+        data = root and loader.construct_document(root)
+    finally:
+        loader.dispose()
+    if blanks is not None:
+        blanks += [f"line {key.start_mark.line + 1}: {key.value!r:.80}" for key in loader.blanks]
+    elif root is None or _is_blank(root):
+        raise AmbiguousError(problem="is blank")
+    elif loader.blanks:
+        key = loader.blanks[0]
+        problem = f"{key.value!r:.80} is blank; give a value or null, or remove the key"
+        raise AmbiguousError(problem=problem, problem_mark=key.start_mark)
+    else:
+        _refuse_dotted_duplicates(root)
+    return data
 
 
 _SafeLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -36,6 +56,10 @@ class _Loader(_SafeLoader):  # type: ignore[misc]
         for first, pairs in yaml.SafeLoader.yaml_implicit_resolvers.items()
     }
 
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self.blanks: list[yaml.Node] = []
+
     def construct_mapping(self, node: Any, deep: bool = False) -> Any:
         seen: dict[str, int] = {}
         for key, value in node.value if isinstance(node, yaml.MappingNode) else ():
@@ -47,7 +71,11 @@ class _Loader(_SafeLoader):  # type: ignore[misc]
                 if key.value.isdecimal() and node.flow_style and not value.value:
                     problem = f"stray ',{key.value}'; write numbers with a decimal point only"
                     raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
-        return super().construct_mapping(node, deep)
+        mapping = super().construct_mapping(node, deep)
+        self.blanks += [
+            key for key, value in node.value if _is_blank(value) and key.value not in _MAY_BE_BLANK
+        ]
+        return mapping
 
 
 _INTEGER = r"[-+]?[0-9][0-9_]*$"
@@ -57,26 +85,6 @@ _Loader.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(_REAL), "+-.
 _Loader.add_constructor(
     "tag:yaml.org,2002:int", lambda load, node: int(load.construct_scalar(node))
 )
-
-
-class _StrictLoader(_Loader):
-    """Refuses blanks: YAML reads them as null, so a forgotten number would lift a limit."""
-
-    def get_single_data(self) -> Any:
-        root = self.get_single_node()
-        if root is None or _is_blank(root):
-            raise AmbiguousError(problem="is blank")
-        data = self.construct_document(root)
-        _refuse_dotted_duplicates(root)
-        return data
-
-    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
-        mapping = super().construct_mapping(node, deep)
-        for key, value in node.value:
-            if _is_blank(value) and key.value not in _MAY_BE_BLANK:
-                problem = f"{key.value!r:.80} is blank; give a value or null, or remove the key"
-                raise AmbiguousError(problem=problem, problem_mark=key.start_mark)
-        return mapping
 
 
 def _is_blank(node: yaml.Node) -> bool:

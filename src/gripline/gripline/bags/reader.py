@@ -105,7 +105,7 @@ class Bag:
             folder = inside[0]
         files = _storage_files(folder)
         try:
-            listed = read_yaml(folder / _METADATA, strict=False)["rosbag2_bagfile_information"]
+            listed = read_yaml(folder / _METADATA, blanks=[])["rosbag2_bagfile_information"]
             expected = {_plain_name(Path(name)) for name in listed["relative_file_paths"]}
             if isinstance(custom := listed.get("custom_data"), dict):
                 self.custom_data = {str(key): str(value) for key, value in custom.items()}

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from gripline.bags.naming import is_bag
 from gripline.errors import InputError
-from gripline.files import find_file, parse_json, read_text, read_yaml
+from gripline.files import find_file, parse_json, read_stored_yaml, read_text
 from gripline.tables import Table, parse_table
 from gripline.track.formats.reading import Reading
 from gripline.track.segment_file import parse_track
@@ -57,7 +57,7 @@ def _holds_segments(text: str) -> bool:
 def _read_file(path: Path, closed: bool | None) -> Reading:
     text = read_text(path)
     if _holds_segments(text):
-        return Reading(parse_track(read_yaml(path), path, closed), "Gripline segments")
+        return Reading(parse_track(read_stored_yaml(path), path, closed), "Gripline segments")
     if re.match(r'\s*(//.*\n\s*)*(\{|\[\s*[\[{"\d\]-])', text):
         from gripline.track.formats import json_tracks
 

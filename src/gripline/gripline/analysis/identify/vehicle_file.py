@@ -12,7 +12,7 @@ import yaml
 from gripline.analysis.identify.identification import Identification
 from gripline.analysis.identify.values import Value
 from gripline.errors import InputError
-from gripline.files import find_file, read_yaml
+from gripline.files import find_file, read_stored_yaml
 from gripline.settings import dotted, merged
 from gripline.vehicle.loading import PRESETS
 from gripline.vehicle.parameters import GRAVITY, Vehicle
@@ -31,7 +31,7 @@ class Base(NamedTuple):
 def read_base(source: str, changes: Mapping[str, Any]) -> Base:
     """A preset or a vehicle file, which may lack its tyres."""
     path = find_file(source, PRESETS, "vehicle")
-    values = read_yaml(path)
+    values = read_stored_yaml(path)
     if not isinstance(values, dict):
         raise InputError("expected keys with values", path)
     values = merged(values, changes)
