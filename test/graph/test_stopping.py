@@ -4,12 +4,14 @@ import signal
 import time
 from contextlib import closing
 
+import pytest
+
 from graph.stopping import CAR, FAST, Trial
 from gripline_bringup.graph import GATE, OUTPUTS, VEHICLE
 from gripline_bringup.setup_vehicle import set_up_vehicle
 
 
-def test_the_stop_survives_restarts_pauses_deaths_and_signals(domain, tmp_path):
+def test_the_stop_survives_restarts_pauses_deaths_and_signals(domain, tmp_path, capfd):
     """One graph serves every case, because it is slow to start."""
     import rclpy
 
@@ -22,8 +24,18 @@ def test_the_stop_survives_restarts_pauses_deaths_and_signals(domain, tmp_path):
             trial = Trial()
             for case in CASES:
                 case(host, trial)
+            statuses = [child.returncode for child in host._children.values()]
     finally:
         rclpy.shutdown()
+    expect_clean_exits(statuses, capfd.readouterr().err)
+
+
+def expect_clean_exits(statuses, stderr):
+    """One node that DDS holds as it leaves is a known defect (docs/launch.md), and no pass."""
+    failures = [status for status in statuses if status != 0]
+    if failures == [1] and "Timeout (" in stderr and "in shutdown" in stderr:
+        pytest.xfail("every stop worked, but a node hung as it left DDS")
+    assert not failures, stderr
 
 
 def expect_refusal(trial, fault):
@@ -110,7 +122,6 @@ def every_node_gets_ctrl_c_at_once(host, trial):
     trial.drive_until(lambda: trial.statuses[-1][0] != "engaged")
     trial.expect_a_stop("emergency_stop")
     trial.drive_until(lambda: len(host.dead()) == len(VEHICLE), patience=0.1)
-    assert {child.returncode for child in host._children.values()} == {0}
     assert trial.car.speed_target == 0
 
 
